@@ -1,0 +1,84 @@
+//! A stage's inputs or outputs: arrays by name.
+
+use glam::Mat4;
+
+use super::{Array, Element};
+use crate::{Grid, InputError};
+
+/// Arrays by name, in the order they were added.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Arrays {
+    entries: Vec<(String, Array)>,
+}
+
+impl Arrays {
+    /// No arrays.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// These arrays and one more.
+    pub fn with(mut self, name: impl Into<String>, array: Array) -> Self {
+        self.insert(name, array);
+        self
+    }
+
+    /// Adds an array, or replaces the one of that name.
+    pub fn insert(&mut self, name: impl Into<String>, array: Array) {
+        let name = name.into();
+        match self.entries.iter_mut().find(|(known, _)| *known == name) {
+            Some(entry) => entry.1 = array,
+            None => self.entries.push((name, array)),
+        }
+    }
+
+    /// Takes out the array of that name.
+    pub fn remove(&mut self, name: &str) -> Option<Array> {
+        let place = self.entries.iter().position(|(known, _)| known == name)?;
+        Some(self.entries.remove(place).1)
+    }
+
+    /// The array of that name.
+    pub fn get(&self, name: &str) -> Option<&Array> {
+        self.iter().find_map(|(known, array)| (known == name).then_some(array))
+    }
+
+    /// Each name with its array.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Array)> {
+        self.entries.iter().map(|(name, array)| (name.as_str(), array))
+    }
+
+    /// The array of that name, which must be there.
+    pub fn require(&self, name: &str) -> Result<&Array, InputError> {
+        self.get(name).ok_or_else(|| InputError::new(name, "is missing"))
+    }
+
+    /// The named array's elements as one list.
+    pub fn list<T: Element>(&self, name: &str) -> Result<Vec<T>, InputError> {
+        self.require(name)?.to_list(name)
+    }
+
+    /// The same for an array that may be absent.
+    pub fn optional_list<T: Element>(&self, name: &str) -> Result<Option<Vec<T>>, InputError> {
+        self.get(name).map(|array| array.to_list(name)).transpose()
+    }
+
+    /// The named array as a grid.
+    pub fn grid<T: Element>(&self, name: &str) -> Result<Grid<T>, InputError> {
+        self.require(name)?.to_grid(name)
+    }
+
+    /// The named `[4, 4]` array as the matrix whose rows it lists.
+    pub fn matrix(&self, name: &str) -> Result<Mat4, InputError> {
+        match self.list::<[[f32; 4]; 4]>(name)?[..] {
+            [rows] => Ok(Mat4::from_cols_array_2d(&rows).transpose()),
+            _ => Err(InputError::new(name, "is not one 4×4 matrix")),
+        }
+    }
+}
+
+impl<Name: Into<String>> FromIterator<(Name, Array)> for Arrays {
+    fn from_iter<I: IntoIterator<Item = (Name, Array)>>(entries: I) -> Self {
+        entries.into_iter().fold(Self::new(), |arrays, (name, array)| arrays.with(name, array))
+    }
+}

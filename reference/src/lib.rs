@@ -1,0 +1,26 @@
+//! Every stage of refrast on the CPU, and the types of its inputs and outputs.
+//!
+//! The results have the same bits for any thread count, operating system and CPU: transcendentals
+//! come from `libm`, nothing is fused or approximated, and no sum depends on scheduling.
+//!
+//! Conventions are WebGPU's: clip z in [0, w], y up in clip space, pixel (0, 0) at the top left
+//! with its centre at (0.5, 0.5), counter-clockwise front faces, linear colour with straight alpha.
+
+mod array;
+mod error;
+mod grid;
+pub mod limits;
+pub mod math;
+mod random;
+#[cfg(feature = "proptest")]
+pub mod strategy;
+mod surface;
+mod visibility;
+
+pub use array::{Array, Arrays, Element, Scalar, Values, unravel};
+pub use error::InputError;
+pub use glam;
+pub use grid::Grid;
+pub use random::Random;
+pub use surface::{bezier, tessellate};
+pub use visibility::raster;

@@ -1,0 +1,30 @@
+//! The largest inputs and outputs. Past them a call is refused before it allocates.
+
+use crate::InputError;
+
+/// The widest or tallest grid.
+pub const MAX_EXTENT: u32 = 16_384;
+
+/// The most values in one array: the largest grid, with four channels.
+pub const MAX_VALUES: usize = 1 << 30;
+
+/// Accepts a width or a height from 1 to [`MAX_EXTENT`].
+pub fn check_extent(field: &str, extent: u32) -> Result<(), InputError> {
+    if (1..=MAX_EXTENT).contains(&extent) {
+        return Ok(());
+    }
+    Err(InputError::new(field, format!("{extent} is outside 1 to {MAX_EXTENT}")))
+}
+
+/// The number of values in an array of this shape, if it is within [`MAX_VALUES`].
+pub fn check_shape(field: &str, shape: &[usize]) -> Result<usize, InputError> {
+    // An empty axis must not excuse a huge one: callers loop over the axes one by one.
+    let span = shape.iter().try_fold(1usize, |count, &axis| count.checked_mul(axis.max(1)));
+    match span {
+        Some(span) if span <= MAX_VALUES => Ok(shape.iter().product()),
+        _ => Err(InputError::new(
+            field,
+            format!("the shape {shape:?} is over the limit of {MAX_VALUES} values"),
+        )),
+    }
+}

@@ -1,0 +1,30 @@
+//! Proptest strategies for the stages' inputs, weighted toward what breaks real code.
+
+pub mod bezier;
+pub mod raster;
+pub mod tessellate;
+
+use proptest::prelude::*;
+
+/// A number of elements up to `most`: often tiny, and often just around a workgroup's size.
+pub fn count(most: usize) -> impl Strategy<Value = usize> + Clone {
+    let around_a_workgroup = (prop::sample::select(&[32usize, 64, 128, 256][..]), 0..3usize)
+        .prop_map(|(size, step)| size + step - 1);
+    prop_oneof![4 => 1..=8usize, 3 => around_a_workgroup, 3 => 1..=most.max(1)]
+        .prop_map(move |count| count.min(most))
+}
+
+/// A list whose length is a [`count`].
+pub fn list<S>(element: S, most: usize) -> impl Strategy<Value = Vec<S::Value>>
+where
+    S: Strategy + Clone,
+{
+    count(most).prop_flat_map(move |count| prop::collection::vec(element.clone(), count))
+}
+
+/// A width or height up to `most`: often 1, prime, or next to a power of two.
+pub fn extent(most: u32) -> impl Strategy<Value = u32> + Clone {
+    const AWKWARD: [u32; 16] = [1, 2, 3, 5, 7, 9, 13, 15, 17, 31, 33, 63, 64, 65, 127, 129];
+    prop_oneof![prop::sample::select(&AWKWARD[..]), 1..=most.max(1)]
+        .prop_map(move |extent| extent.min(most))
+}
