@@ -1,0 +1,240 @@
+//! Running error analysis: what a conforming shader may compute for an f32 expression.
+//!
+//! Write the expression once with [`Bounded`] operands; the result holds its exact value and how far
+//! from it WGSL lets a GPU land. The allowances are those of WGSL's "Floating Point Accuracy":
+//!
+//! - `+`, `-` and `*` are correctly rounded, in a direction that WGSL leaves open: one ulp.
+//! - `/` has 2.5 ulp and `inverseSqrt` 2; `sqrt` inherits from `1 / inverseSqrt(x)`.
+//! - Any subnormal operand or result may become zero.
+//! - After an overflow, an infinity or a NaN, the result may be anything.
+//! - Operations may be fused, which only removes roundings, and reassociated, which
+//!   [`Bounded::sum`] allows for.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// One ulp of an f32 is at most this fraction of its magnitude.
+const ULP: f64 = f32::EPSILON as f64;
+
+/// The most that flushing a subnormal to zero loses.
+const FLUSH: f64 = f32::MIN_POSITIVE as f64;
+
+/// An exact value, and how far from it a conforming result may lie.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounded {
+    /// The value in exact arithmetic, as far as a double can stand for that.
+    pub value: f64,
+    /// The largest distance allowed. Infinite where WGSL allows any result.
+    pub error: f64,
+}
+
+impl Bounded {
+    /// `value`, give or take `error`.
+    pub fn new(value: f64, error: f64) -> Self {
+        if value.abs() + error <= f32::MAX.into() {
+            Self { value, error }
+        } else {
+            Self { value, error: f64::INFINITY }
+        }
+    }
+
+    /// Anything from `low` to `high`.
+    pub fn between(low: f64, high: f64) -> Self {
+        Self::new((low + high) / 2.0, (high - low) / 2.0)
+    }
+
+    /// The least result allowed.
+    pub fn low(self) -> f64 {
+        if self.is_open() { f64::NEG_INFINITY } else { self.value - self.error }
+    }
+
+    /// The greatest result allowed.
+    pub fn high(self) -> f64 {
+        if self.is_open() { f64::INFINITY } else { self.value + self.error }
+    }
+
+    /// The greatest magnitude allowed.
+    pub fn magnitude(self) -> f64 {
+        self.high().max(-self.low())
+    }
+
+    /// Whether WGSL allows any result at all.
+    pub fn is_open(self) -> bool {
+        !self.error.is_finite()
+    }
+
+    /// Whether `got` is allowed. NaN is allowed only where everything is.
+    pub fn admits(self, got: f64) -> bool {
+        self.is_open() || (got - self.value).abs() <= self.error
+    }
+
+    /// This result after one more operation that is accurate to `ulps`.
+    pub fn rounded(self, ulps: f64) -> Self {
+        Self::new(self.value, self.error + ulps * ULP * self.magnitude() + FLUSH)
+    }
+
+    /// The sum of `terms`, added in any order.
+    pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        let (mut value, mut error, mut magnitude, mut count) = (0.0, 0.0, 0.0, 0.0f64);
+        for term in terms {
+            value += term.value;
+            error += term.error;
+            magnitude += term.magnitude();
+            count += 1.0;
+        }
+        // In any order a term passes through at most n additions, each off by a factor within
+        // 1 ± ULP, and (1 + ULP)ⁿ − 1 ≤ n·ULP / (1 − n·ULP): Higham's γₙ.
+        let additions = (count - 1.0).max(0.0);
+        let gamma = additions * ULP / (1.0 - additions * ULP).max(0.0);
+        let may_overflow = magnitude > f32::MAX.into();
+        let rounding = if may_overflow { f64::INFINITY } else { gamma * magnitude };
+        Self::new(value, error + rounding + additions * FLUSH)
+    }
+
+    /// WGSL's `dot`.
+    pub fn dot<const N: usize>(a: [Self; N], b: [Self; N]) -> Self {
+        Self::sum((0..N).map(|i| a[i] * b[i]))
+    }
+
+    /// WGSL's `cross`.
+    pub fn cross(a: [Self; 3], b: [Self; 3]) -> [Self; 3] {
+        [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+    }
+
+    /// WGSL's `length`.
+    pub fn length<const N: usize>(vector: [Self; N]) -> Self {
+        Self::dot(vector, vector).sqrt()
+    }
+
+    /// WGSL's `normalize`, which inherits from `x / length(x)`.
+    pub fn normalize<const N: usize>(vector: [Self; N]) -> [Self; N] {
+        let length = Self::length(vector);
+        vector.map(|component| component / length)
+    }
+
+    /// WGSL's `sqrt`, of an operand that cannot be negative however it is rounded.
+    pub fn sqrt(self) -> Self {
+        let root = self.value.max(0.0).sqrt();
+        let error = (self.high().sqrt() - root).max(root - self.low().max(0.0).sqrt());
+        Self::new(root, error).rounded(2.0).rounded(2.5)
+    }
+
+    /// WGSL's `abs`.
+    pub fn abs(self) -> Self {
+        Self { value: self.value.abs(), ..self }
+    }
+
+    /// WGSL's `min`.
+    pub fn min(self, other: Self) -> Self {
+        -(-self).max(-other)
+    }
+
+    /// WGSL's `max`.
+    pub fn max(self, other: Self) -> Self {
+        if self.is_open() || other.is_open() {
+            return Self::new(self.value.max(other.value), f64::INFINITY);
+        }
+        let value = self.value.max(other.value);
+        let (low, high) = (self.low().max(other.low()), self.high().max(other.high()));
+        Self::new(value, (high - value).max(value - low))
+    }
+}
+
+impl From<f32> for Bounded {
+    /// An input, which is exact unless it is flushed to zero.
+    fn from(input: f32) -> Self {
+        let value = f64::from(input);
+        Self::new(value, if input.is_subnormal() { value.abs() } else { 0.0 })
+    }
+}
+
+impl Neg for Bounded {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { value: -self.value, ..self }
+    }
+}
+
+impl Add for Bounded {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::new(self.value + other.value, self.error + other.error).rounded(1.0)
+    }
+}
+
+impl Sub for Bounded {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for Bounded {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        // (a + α)(b + β) − ab = α(b + β) + aβ
+        let error = self.error * other.magnitude() + self.value.abs() * other.error;
+        Self::new(self.value * other.value, error).rounded(1.0)
+    }
+}
+
+impl Div for Bounded {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        let quotient = self.value / other.value;
+        let least = other.value.abs() - other.error;
+        // WGSL states an accuracy only for a divisor from 2⁻¹²⁶ to 2¹²⁶.
+        if least >= FLUSH && other.magnitude() <= 1.0 / FLUSH {
+            // (a + α)/(b + β) − a/b = (α − βa/b)/(b + β)
+            Self::new(quotient, (self.error + quotient.abs() * other.error) / least).rounded(2.5)
+        } else {
+            Self::new(quotient, f64::INFINITY)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use refrast_reference::Random;
+    use refrast_reference::glam::Vec3;
+
+    use super::*;
+
+    fn bounded(vector: Vec3) -> [Bounded; 3] {
+        vector.to_array().map(Bounded::from)
+    }
+
+    #[test]
+    fn f32_arithmetic_lands_inside_a_bound_that_stays_small() {
+        let mut random = Random::new(1);
+        for _ in 0..10_000 {
+            let (a, b) = (random.direction() * 100.0, random.direction() * 0.01);
+            let bounds = Bounded::normalize(Bounded::cross(bounded(a), bounded(b)));
+            for (bound, got) in bounds.into_iter().zip(a.cross(b).normalize().to_array()) {
+                assert!(bound.admits(got.into()), "{bound:?} refuses {got}");
+                assert!(bound.error * f64::from(a.cross(b).length()) < 20.0 * ULP);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sum_admits_every_order() {
+        let (big, small) = (1e8f32, 1.0f32);
+        let sum = Bounded::sum([big, -big, small].map(Bounded::from));
+        assert!(sum.admits(((big - big) + small).into()));
+        assert!(sum.admits(((big + small) - big).into()));
+    }
+
+    #[test]
+    fn only_an_open_bound_admits_nan() {
+        let [zero, one, huge] = [0.0, 1.0, f32::MAX].map(Bounded::from);
+        assert!(!(one + one).admits(f64::NAN));
+        for open in [one / zero, huge * huge, (one / zero) * zero, f32::NAN.into()] {
+            assert!(open.is_open() && open.admits(f64::NAN));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! One rule applied to one output, element by element.
+
+use std::fmt::{self, Debug};
+
+use refrast_reference::unravel;
+use serde::Serialize;
+
+use crate::Bounded;
+
+/// The kinds of rule, strongest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Rule {
+    /// Equal to the reference.
+    Exact,
+    /// Equal to the reference, in any order.
+    ExactUpToOrder,
+    /// Within a bound derived for each value.
+    Bounded,
+    /// A discrete choice made from floats: forced away from its boundary, free on it.
+    MustMayMustNot,
+    /// A property of any correct algorithm.
+    Invariant,
+    /// No visible difference.
+    Perceptual,
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Exact => "exact",
+            Self::ExactUpToOrder => "exact up to order",
+            Self::Bounded => "bounded",
+            Self::MustMayMustNot => "must, may, must not",
+            Self::Invariant => "invariant",
+            Self::Perceptual => "perceptual",
+        })
+    }
+}
+
+/// An element that broke a rule.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Offender {
+    /// Its index along each axis of the output.
+    pub index: Vec<usize>,
+    /// What the reference gives there.
+    pub expected: String,
+    /// What the candidate gave.
+    pub got: String,
+    /// What the rule would have let through.
+    pub allowed: String,
+}
+
+/// The tally of one rule over one output.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    /// The output's name.
+    pub output: String,
+    /// The kind of rule.
+    pub rule: Rule,
+    /// What the rule demands, in a few words.
+    pub statement: String,
+    /// How many elements were judged.
+    pub compared: u64,
+    /// How many of them broke the rule.
+    pub broken: u64,
+    /// How many of them lay in a "may" zone, where the rule accepts more than one outcome.
+    pub may: u64,
+    /// The largest share of its bound that a passing element used.
+    pub margin_used: f64,
+    /// The element that broke the rule by most; the first, among equals.
+    pub worst: Option<Offender>,
+    #[serde(skip)]
+    worst_severity: f64,
+    #[serde(skip)]
+    shape: Vec<usize>,
+}
+
+impl Check {
+    /// An empty tally for an output of this `shape`, which turns offsets into indices.
+    pub fn new(output: &str, shape: &[usize], rule: Rule, statement: impl Into<String>) -> Self {
+        Self {
+            output: output.into(),
+            rule,
+            statement: statement.into(),
+            compared: 0,
+            broken: 0,
+            may: 0,
+            margin_used: 0.0,
+            worst: None,
+            worst_severity: f64::NEG_INFINITY,
+            shape: shape.to_vec(),
+        }
+    }
+
+    /// Whether the rule held. A check that compared nothing fails.
+    pub fn passed(&self) -> bool {
+        self.compared > 0 && self.broken == 0
+    }
+
+    /// Counts an element that is what it must be.
+    pub fn pass(&mut self) {
+        self.compared += 1;
+    }
+
+    /// Counts an element that took one of several outcomes that the rule allows.
+    pub fn pass_in_may_zone(&mut self) {
+        self.compared += 1;
+        self.may += 1;
+    }
+
+    /// Counts an element that broke the rule. `describe` gives what was expected, got and allowed,
+    /// and is called only if `severity` is the highest so far.
+    pub fn fail(&mut self, offset: usize, severity: f64, describe: impl FnOnce() -> [String; 3]) {
+        self.compared += 1;
+        self.broken += 1;
+        let severity = if severity.is_nan() { f64::INFINITY } else { severity };
+        if self.worst.is_none() || severity > self.worst_severity {
+            let [expected, got, allowed] = describe();
+            let index = unravel(&self.shape, offset);
+            self.worst = Some(Offender { index, expected, got, allowed });
+            self.worst_severity = severity;
+        }
+    }
+
+    /// Judges an element that must equal `expected`.
+    pub fn equal<T: PartialEq + Debug>(&mut self, offset: usize, expected: T, got: T) {
+        if expected == got {
+            return self.pass();
+        }
+        self.fail(offset, 0.0, || {
+            [format!("{expected:?}"), format!("{got:?}"), "no difference".into()]
+        });
+    }
+
+    /// Judges an element that must lie within `bound`.
+    pub fn within(&mut self, offset: usize, bound: Bounded, got: f32) {
+        if bound.is_open() {
+            return self.pass_in_may_zone();
+        }
+        let share = (f64::from(got) - bound.value).abs() / bound.error;
+        if bound.admits(got.into()) {
+            // An exact match of an exact bound gives 0/0, which `max` passes over.
+            self.margin_used = self.margin_used.max(share);
+            return self.pass();
+        }
+        self.fail(offset, share, || {
+            [
+                format!("{:?}", bound.value as f32),
+                format!("{got:?}"),
+                format!("±{:.2e}", bound.error),
+            ]
+        });
+    }
+
+    /// Adds the tally of a later part of the same output.
+    pub fn merge(mut self, later: Self) -> Self {
+        self.compared += later.compared;
+        self.broken += later.broken;
+        self.may += later.may;
+        self.margin_used = self.margin_used.max(later.margin_used);
+        if self.worst.is_none() || later.worst_severity > self.worst_severity {
+            self.worst = later.worst;
+            self.worst_severity = later.worst_severity;
+        }
+        self
+    }
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mark = if self.passed() { "ok  " } else { "FAIL" };
+        write!(f, "{mark} {} ({}): {}\n     ", self.output, self.rule, self.statement)?;
+        if self.compared == 0 {
+            return f.write_str("nothing was compared");
+        }
+        write!(f, "{} of {} broke it", self.broken, self.compared)?;
+        if self.may > 0 {
+            let percent = 100.0 * self.may as f64 / self.compared as f64;
+            write!(f, "; {} ({percent:.2}%) in a may zone", self.may)?;
+        }
+        if self.margin_used > 0.0 && self.passed() {
+            write!(f, "; {:.0}% of the bound used", 100.0 * self.margin_used)?;
+        }
+        if let Some(Offender { index, expected, got, allowed }) = &self.worst {
+            let output = &self.output;
+            write!(f, "\n     worst: {output}{index:?}: ")?;
+            write!(f, "expected {expected}, got {got}, allowed {allowed}")?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn depth_check() -> Check {
+        Check::new("depth", &[2, 3], Rule::Bounded, "within the bound")
+    }
+
+    #[test]
+    fn a_check_that_compared_nothing_fails() {
+        assert!(!depth_check().passed());
+    }
+
+    #[test]
+    fn nan_fails_and_is_the_worst() {
+        let mut check = depth_check();
+        for (offset, got) in [1.0, 9.0, 1.05, 1.0, f32::NAN, 3.0].into_iter().enumerate() {
+            check.within(offset, Bounded::new(1.0, 0.1), got);
+        }
+        assert_eq!((check.compared, check.broken), (6, 3));
+        assert_eq!(check.worst.unwrap().index, [1, 1]);
+    }
+
+    #[test]
+    fn merging_keeps_the_worst_of_both_parts() {
+        let part = |offset, got| {
+            let mut check = depth_check();
+            check.within(offset, Bounded::new(1.0, 0.1), got);
+            check
+        };
+        let merged = part(0, 1.0).merge(part(1, 2.0)).merge(part(2, 5.0)).merge(part(3, 5.0));
+        assert_eq!((merged.compared, merged.broken), (4, 3));
+        assert_eq!(merged.worst.unwrap().index, [0, 2]);
+    }
+}

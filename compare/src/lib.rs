@@ -1,0 +1,18 @@
+//! The rules by which refrast judges a candidate's results.
+//!
+//! Each output gets the strongest [`Rule`] that the WebGPU and WGSL specifications support. No rule
+//! names an adapter, and no bound is tuned: [`Bounded`] carries each one through the arithmetic
+//! that it bounds.
+
+mod bounded;
+mod check;
+pub mod diff;
+mod surface;
+mod verdict;
+mod visibility;
+
+pub use bounded::Bounded;
+pub use check::{Check, Offender, Rule};
+pub use surface::{bezier, tessellate};
+pub use verdict::{Figure, Verdict};
+pub use visibility::raster;

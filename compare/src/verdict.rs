@@ -1,0 +1,78 @@
+//! The outcome of judging a stage: all its checks together.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::Check;
+
+/// A measurement that a verdict reports without judging it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Figure {
+    /// What was measured.
+    pub name: String,
+    /// The measurement.
+    pub value: f64,
+}
+
+/// Every check of one candidate.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+#[must_use = "a verdict does nothing until it is read"]
+pub struct Verdict {
+    /// One tally for each rule and output.
+    pub checks: Vec<Check>,
+    /// Measurements to read beside them.
+    pub figures: Vec<Figure>,
+}
+
+impl Verdict {
+    /// The verdict of these checks.
+    pub fn new(checks: impl IntoIterator<Item = Check>) -> Self {
+        Self { checks: checks.into_iter().collect(), figures: Vec::new() }
+    }
+
+    /// This verdict with one more measurement.
+    pub fn with_figure(mut self, name: &str, value: f64) -> Self {
+        self.figures.push(Figure { name: name.into(), value });
+        self
+    }
+
+    /// The checks and figures of both verdicts.
+    pub fn and(mut self, other: Self) -> Self {
+        self.checks.extend(other.checks);
+        self.figures.extend(other.figures);
+        self
+    }
+
+    /// Whether every check held. A verdict without a check fails.
+    pub fn passed(&self) -> bool {
+        !self.checks.is_empty() && self.checks.iter().all(Check::passed)
+    }
+
+    /// The checks that did not hold.
+    pub fn failures(&self) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(|check| !check.passed())
+    }
+
+    /// For tests: panics with the whole verdict unless it passed.
+    #[track_caller]
+    pub fn assert_passed(&self) {
+        assert!(self.passed(), "\n{self}");
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.checks.is_empty() {
+            return f.write_str("FAIL nothing was checked");
+        }
+        let checks = self.checks.iter().map(Check::to_string);
+        let figures = self
+            .figures
+            .iter()
+            .map(|Figure { name, value }| format!("     {name}: {}", *value as f32));
+        f.write_str(&checks.chain(figures).collect::<Vec<_>>().join("\n"))
+    }
+}
