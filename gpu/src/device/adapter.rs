@@ -1,0 +1,88 @@
+//! Finding adapters, and opening one.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use crate::{Error, Gpu};
+
+/// One instance for the process: dropping an OpenGL instance closes the display under the others.
+static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(|| {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    // wgpu's debug flags follow the build profile; results and speed should not.
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    wgpu::Instance::new(descriptor.with_env())
+});
+
+/// Every adapter on this machine: the WebGPU-compliant ones first, and hardware before software.
+pub fn adapters() -> Vec<Adapter> {
+    let found = pollster::block_on(INSTANCE.enumerate_adapters(wgpu::Backends::all()));
+    let mut adapters: Vec<_> = found.into_iter().map(Adapter::new).collect();
+    adapters.sort_by_key(|adapter| {
+        let kind = match adapter.info.device_type {
+            wgpu::DeviceType::DiscreteGpu => 0,
+            wgpu::DeviceType::IntegratedGpu => 1,
+            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+            wgpu::DeviceType::Cpu => 3,
+        };
+        (!adapter.is_compliant(), kind, adapter.to_string().to_lowercase())
+    });
+    adapters
+}
+
+/// A GPU, or a software driver, on one back end. It displays as its name and back end.
+#[derive(Clone, Debug)]
+pub struct Adapter {
+    raw: wgpu::Adapter,
+    info: wgpu::AdapterInfo,
+}
+
+impl Adapter {
+    pub(super) fn new(raw: wgpu::Adapter) -> Self {
+        Self { info: raw.get_info(), raw }
+    }
+
+    /// The wgpu adapter.
+    pub fn raw(&self) -> &wgpu::Adapter {
+        &self.raw
+    }
+
+    /// Its name, back end and driver.
+    pub fn info(&self) -> &wgpu::AdapterInfo {
+        &self.info
+    }
+
+    /// Whether it offers all of WebGPU.
+    pub fn is_compliant(&self) -> bool {
+        self.raw.get_downlevel_capabilities().is_webgpu_compliant()
+    }
+
+    /// Whether `text`, in any letter case, is `all` or a part of its name or back end.
+    pub fn matches(&self, text: &str) -> bool {
+        let known_as = match self.info.backend {
+            wgpu::Backend::Gl => "opengl",
+            // Mesa's Vulkan driver reports the name of the OpenGL one that it is built on.
+            wgpu::Backend::Vulkan if self.info.name.starts_with("llvmpipe") => "lavapipe",
+            _ => "",
+        };
+        let text = text.to_lowercase();
+        text == "all" || self.to_string().to_lowercase().contains(&text) || known_as.contains(&text)
+    }
+
+    /// Opens a device with WebGPU's default limits, or the adapter's own where they are lower.
+    pub fn open(&self) -> Result<Gpu, Error> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("refrast"),
+            required_limits: wgpu::Limits::default().or_worse_values_from(&self.raw.limits()),
+            ..Default::default()
+        };
+        let (device, queue) =
+            pollster::block_on(self.raw.request_device(&descriptor)).map_err(Error::device)?;
+        Ok(Gpu::on_device(&self.raw, &device, &queue))
+    }
+}
+
+impl fmt::Display for Adapter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} on {}", self.info.name, self.info.backend)
+    }
+}

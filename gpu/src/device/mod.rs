@@ -1,0 +1,115 @@
+//! The one way in which the twins allocate, dispatch, draw and read back.
+
+mod adapter;
+mod binding;
+mod buffer;
+mod pipeline;
+mod texture;
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use adapter::{Adapter, adapters};
+pub(crate) use binding::Binding;
+pub use buffer::Buffer;
+pub use pipeline::Shader;
+pub(crate) use pipeline::{RenderState, Work, compute_source};
+
+use crate::Error;
+
+/// A device, with the pipelines that the stages have compiled on it.
+pub struct Gpu {
+    adapter: Adapter,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    pipelines: Mutex<pipeline::Cache>,
+    probed: Mutex<HashMap<&'static str, u32>>,
+}
+
+impl Gpu {
+    /// Runs the stages on a device of the caller's.
+    pub fn on_device(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self {
+            adapter: Adapter::new(adapter.clone()),
+            device: device.clone(),
+            queue: queue.clone(),
+            pipelines: Mutex::default(),
+            probed: Mutex::default(),
+        }
+    }
+
+    /// The adapter behind the device.
+    pub fn adapter(&self) -> &Adapter {
+        &self.adapter
+    }
+
+    /// The wgpu device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The device's queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// Submits what `record` encodes, without waiting for it.
+    pub fn submit<T>(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.guarded(|| {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            let recorded = record(&mut encoder)?;
+            self.queue.submit([encoder.finish()]);
+            Ok(recorded)
+        })
+    }
+
+    /// Waits until all submitted work is done.
+    pub fn wait(&self) -> Result<(), Error> {
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(Error::device)?;
+        Ok(())
+    }
+
+    /// Runs `work`, and returns as an error what wgpu would otherwise panic over.
+    pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, Internal, OutOfMemory].map(|f| self.device.push_error_scope(f));
+        let result = work();
+        let raised: Vec<_> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        match (result?, raised.first()) {
+            (_, Some(error)) => Err(Error::device(error)),
+            (value, None) => Ok(value),
+        }
+    }
+
+    /// A fact about the adapter, measured the first time that it is asked for.
+    pub(crate) fn probe(
+        &self,
+        name: &'static str,
+        measure: impl FnOnce() -> Result<u32, Error>,
+    ) -> Result<u32, Error> {
+        if let Some(&known) = lock(&self.probed).get(name) {
+            return Ok(known);
+        }
+        let measured = measure()?;
+        lock(&self.probed).insert(name, measured);
+        Ok(measured)
+    }
+
+    /// Refuses work that needs `flags` on an adapter that falls short of WebGPU there.
+    pub(crate) fn require(&self, flags: wgpu::DownlevelFlags) -> Result<(), Error> {
+        let missing = flags - self.adapter.raw().get_downlevel_capabilities().flags;
+        match missing.iter_names().next() {
+            Some((name, _)) => Err(Error::Unsupported(format!("the adapter lacks {name}"))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Locks a cache. Each insertion is whole, so another thread's panic leaves it usable.
+fn lock<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
+    cache.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,222 @@
+//! Shaders, the pipelines made from them, and dispatch.
+
+use std::collections::HashMap;
+
+use wgpu::ShaderStages;
+
+use super::{Binding, lock};
+use crate::{Buffer, Error, Gpu};
+
+/// As in `workgroups.wgsl`.
+const WORKGROUP_SIZE: usize = 64;
+const WORKGROUPS_PER_ROW: usize = 32_768;
+
+/// The WGSL of one stage.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Shader {
+    /// The stage's name.
+    pub name: &'static str,
+    /// The whole module, with its bindings and entry points documented at the top.
+    pub source: &'static str,
+}
+
+/// Joins the named WGSL files beside the caller, and then `workgroups.wgsl`, into one module.
+macro_rules! compute_source {
+    ($($file:literal),+) => {
+        concat!(
+            $(include_str!($file),)+
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/device/workgroups.wgsl")),
+        )
+    };
+}
+pub(crate) use compute_source;
+
+/// The size of a dispatch.
+#[derive(Clone, Copy)]
+pub(crate) enum Work<'a> {
+    /// One invocation for each item, which it finds with `item_index`.
+    Items(usize),
+    /// This many workgroups, each of which finds itself with `workgroup_index`.
+    Groups(usize),
+    /// As many workgroups as an earlier pass wrote with `fold_workgroups`.
+    Indirect(&'a Buffer<[u32; 3]>),
+}
+
+/// Everything of a render pipeline but its shader and bindings.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RenderState<'a> {
+    pub vertex: &'a str,
+    pub fragment: Option<&'a str>,
+    pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    pub primitive: wgpu::PrimitiveState,
+    pub depth_stencil: Option<wgpu::DepthStencilState>,
+    pub multisample: wgpu::MultisampleState,
+    pub targets: &'a [Option<wgpu::ColorTargetState>],
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    modules: HashMap<&'static str, Module>,
+}
+
+/// A compiled shader, and its pipelines by a description of their state and layout.
+struct Module {
+    raw: wgpu::ShaderModule,
+    replaced: bool,
+    compute: HashMap<String, Pipeline<wgpu::ComputePipeline>>,
+    render: HashMap<String, Pipeline<wgpu::RenderPipeline>>,
+}
+
+type Pipeline<P> = (P, wgpu::BindGroupLayout);
+
+impl Gpu {
+    /// From now on, runs `source` in place of `shader` on this device.
+    pub fn replace_shader(&self, shader: &Shader, source: &str) -> Result<(), Error> {
+        let module = self.compile(shader.name, source, true)?;
+        lock(&self.pipelines).modules.insert(shader.name, module);
+        Ok(())
+    }
+
+    /// Undoes [`replace_shader`](Self::replace_shader).
+    pub fn restore_shader(&self, shader: &Shader) {
+        lock(&self.pipelines).modules.remove(shader.name);
+    }
+
+    /// Records one compute pass of `entry`.
+    pub(crate) fn dispatch(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        shader: &Shader,
+        entry: &str,
+        bindings: &[Binding],
+        work: Work,
+    ) -> Result<(), Error> {
+        self.require(wgpu::DownlevelFlags::COMPUTE_SHADERS)?;
+        let (pipeline, group) = self.pipeline(
+            shader,
+            entry,
+            (bindings, ShaderStages::COMPUTE),
+            |module| &mut module.compute,
+            |module, layout| {
+                self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                    label: Some(entry),
+                    layout: Some(layout),
+                    module,
+                    entry_point: Some(entry),
+                    compilation_options: Default::default(),
+                    cache: None,
+                })
+            },
+        )?;
+        let descriptor = wgpu::ComputePassDescriptor { label: Some(entry), timestamp_writes: None };
+        let mut pass = encoder.begin_compute_pass(&descriptor);
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        let groups = match work {
+            Work::Items(items) => items.div_ceil(WORKGROUP_SIZE),
+            Work::Groups(groups) => groups,
+            Work::Indirect(arguments) => {
+                pass.dispatch_workgroups_indirect(arguments.raw(), 0);
+                return Ok(());
+            }
+        };
+        let rows = groups.div_ceil(WORKGROUPS_PER_ROW);
+        pass.dispatch_workgroups(groups.min(WORKGROUPS_PER_ROW) as u32, rows as u32, 1);
+        Ok(())
+    }
+
+    /// The render pipeline for `state`, and `bindings` as its group 0.
+    pub(crate) fn render_pipeline(
+        &self,
+        shader: &Shader,
+        state: &RenderState,
+        bindings: &[Binding],
+    ) -> Result<(wgpu::RenderPipeline, wgpu::BindGroup), Error> {
+        self.pipeline(
+            shader,
+            &format!("{state:?}"),
+            (bindings, ShaderStages::VERTEX_FRAGMENT),
+            |module| &mut module.render,
+            |module, layout| {
+                self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                    label: Some(shader.name),
+                    layout: Some(layout),
+                    vertex: wgpu::VertexState {
+                        module,
+                        entry_point: Some(state.vertex),
+                        compilation_options: Default::default(),
+                        buffers: state.buffers,
+                    },
+                    fragment: state.fragment.map(|entry| wgpu::FragmentState {
+                        module,
+                        entry_point: Some(entry),
+                        compilation_options: Default::default(),
+                        targets: state.targets,
+                    }),
+                    primitive: state.primitive,
+                    depth_stencil: state.depth_stencil.clone(),
+                    multisample: state.multisample,
+                    multiview_mask: None,
+                    cache: None,
+                })
+            },
+        )
+    }
+
+    /// Finds a pipeline in its module's `table` or has `create` make it, and binds the resources.
+    fn pipeline<P: Clone>(
+        &self,
+        shader: &Shader,
+        state: &str,
+        (bindings, stages): (&[Binding], ShaderStages),
+        table: impl Fn(&mut Module) -> &mut HashMap<String, Pipeline<P>>,
+        create: impl FnOnce(&wgpu::ShaderModule, &wgpu::PipelineLayout) -> P,
+    ) -> Result<(P, wgpu::BindGroup), Error> {
+        use std::collections::hash_map::Entry;
+        let label = Some(shader.name);
+        let entries: Vec<_> = bindings.iter().map(|binding| binding.layout_entry(stages)).collect();
+        let mut cache = lock(&self.pipelines);
+        let module = match cache.modules.entry(shader.name) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(self.compile(shader.name, shader.source, false)?),
+        };
+        let (raw, replaced) = (module.raw.clone(), module.replaced);
+        let (pipeline, layout) = match table(module).entry(format!("{state} {entries:?}")) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(self.blaming(shader.name, replaced, || {
+                let descriptor = wgpu::BindGroupLayoutDescriptor { label, entries: &entries };
+                let group = self.device.create_bind_group_layout(&descriptor);
+                let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    label,
+                    bind_group_layouts: &[Some(&group)],
+                    immediate_size: 0,
+                });
+                (create(&raw, &layout), group)
+            })?),
+        };
+        let entries: Vec<_> = bindings.iter().map(Binding::group_entry).collect();
+        let descriptor = wgpu::BindGroupDescriptor { label, layout, entries: &entries };
+        self.guarded(|| Ok((pipeline.clone(), self.device.create_bind_group(&descriptor))))
+    }
+
+    fn compile(&self, name: &str, source: &str, replaced: bool) -> Result<Module, Error> {
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let descriptor = wgpu::ShaderModuleDescriptor { label: Some(name), source };
+        let raw = self.blaming(name, replaced, || self.device.create_shader_module(descriptor))?;
+        Ok(Module { raw, replaced, compute: HashMap::new(), render: HashMap::new() })
+    }
+
+    /// Runs `create`. A failure is the user's if the shader is theirs, and else the adapter's.
+    fn blaming<T>(
+        &self,
+        stage: &str,
+        replaced: bool,
+        create: impl FnOnce() -> T,
+    ) -> Result<T, Error> {
+        self.guarded(|| Ok(create())).map_err(|error| match error {
+            Error::Device(message) if replaced => Error::Shader { stage: stage.into(), message },
+            other => other,
+        })
+    }
+}

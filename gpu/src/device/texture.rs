@@ -1,0 +1,74 @@
+//! Two-dimensional textures: allocation, upload and read-back.
+
+use bytemuck::Pod;
+use refrast_reference::Grid;
+use wgpu::TextureUsages;
+
+use crate::{Error, Gpu};
+
+impl Gpu {
+    /// A texture of one level and one layer.
+    pub(crate) fn texture(
+        &self,
+        label: &str,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+        samples: u32,
+        usage: TextureUsages,
+    ) -> Result<wgpu::Texture, Error> {
+        let most = self.device.limits().max_texture_dimension_2d;
+        if width.max(height) > most {
+            let cause =
+                format!("`{label}` is {width}×{height}, and the device allows {most} a side");
+            return Err(Error::Unsupported(cause));
+        }
+        let descriptor = wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: samples,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        };
+        self.guarded(|| Ok(self.device.create_texture(&descriptor)))
+    }
+
+    /// Waits for the submitted work, and reads back a single-sampled texture whose texel is a `T`.
+    pub(crate) fn download_texture<T: Pod>(
+        &self,
+        texture: &wgpu::Texture,
+    ) -> Result<Grid<T>, Error> {
+        let (width, height) = (texture.width(), texture.height());
+        let row_size = width as usize * size_of::<T>();
+        let pitch = row_size.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let band_rows = self.max_elements::<u8>() / pitch;
+        let mut grid = Grid::filled(width, height, T::zeroed());
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(grid.cells_mut());
+        for (band, rows) in bytes.chunks_mut(band_rows * row_size).enumerate() {
+            let row_count = rows.len() / row_size;
+            let origin = wgpu::Origin3d { x: 0, y: (band * band_rows) as u32, z: 0 };
+            let source = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+            let layout = wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(pitch as u32),
+                ..Default::default()
+            };
+            let size = wgpu::Extent3d { width, height: row_count as u32, depth_or_array_layers: 1 };
+            self.read_back(
+                row_count * pitch,
+                |encoder, buffer| {
+                    let target = wgpu::TexelCopyBufferInfo { buffer, layout };
+                    encoder.copy_texture_to_buffer(source, target, size);
+                },
+                |padded| {
+                    for (row, padded) in rows.chunks_mut(row_size).zip(padded.chunks(pitch)) {
+                        row.copy_from_slice(&padded[..row_size]);
+                    }
+                },
+            )?;
+        }
+        Ok(grid)
+    }
+}

@@ -1,0 +1,19 @@
+//! Every stage of refrast on wgpu: the twins of the CPU reference.
+//!
+//! A twin shares its types and its checks of input with the reference, and never takes a result from
+//! it. Each stays within WebGPU's default limits and features, and splits work that exceeds them.
+//!
+//! A stage's `encode` functions record into the caller's encoder and leave their results on the GPU.
+//! The function named as in the reference uploads, encodes, submits and reads back.
+
+mod device;
+mod error;
+mod scan;
+mod surface;
+mod visibility;
+
+pub use device::{Adapter, Buffer, Gpu, Shader, adapters};
+pub use error::Error;
+pub use surface::{bezier, tessellate};
+pub use visibility::raster;
+pub use wgpu;

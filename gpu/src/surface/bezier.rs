@@ -1,0 +1,1 @@
+//! Bicubic Bezier patches.
