@@ -1,0 +1,72 @@
+//! The `[params]` of a case, or the options of a generator.
+
+use refrast_reference::InputError;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::suggest;
+
+/// Values by name, read as whatever type the stage asks for.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Params(pub(crate) toml::Table);
+
+impl Params {
+    /// The value of `name`, which must be there.
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Result<T, InputError> {
+        self.optional(name)?.ok_or_else(|| InputError::new(name, "is missing"))
+    }
+
+    /// The value of `name`, or `default`.
+    pub fn get_or<T: DeserializeOwned>(&self, name: &str, default: T) -> Result<T, InputError> {
+        Ok(self.optional(name)?.unwrap_or(default))
+    }
+
+    /// The value of `name`, if it is there.
+    pub fn optional<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, InputError> {
+        let Some(value) = self.0.get(name) else { return Ok(None) };
+        let refuse = |error: toml::de::Error| InputError::new(name, error.message().trim());
+        let parsed = value.clone().try_into().map_err(refuse)?;
+        // serde stops reading a fixed-size array at its length, and would drop the rest in silence.
+        if let toml::Value::Array(items) = value {
+            let mut longer = items.clone();
+            longer.push(toml::Value::Table(toml::Table::new()));
+            let shorter = items[..items.len().saturating_sub(1)].to_vec();
+            let reads = |items| toml::Value::Array(items).try_into::<T>().is_ok();
+            if !items.is_empty() && reads(longer) && reads(shorter) {
+                return Err(InputError::new(name, format!("{} values are too many", items.len())));
+            }
+        }
+        Ok(Some(parsed))
+    }
+
+    /// Sets `name`. A value that TOML cannot hold, such as `None`, leaves it unset.
+    pub fn set(&mut self, name: &str, value: impl Serialize) {
+        match toml::Value::try_from(value) {
+            Ok(value) => self.0.insert(name.into(), value),
+            Err(_) => self.0.remove(name),
+        };
+    }
+
+    /// Refuses any name but the `known` ones, and suggests the nearest.
+    pub(crate) fn check_names(&self, kind: &str, known: &[&str]) -> Result<(), InputError> {
+        match self.0.keys().find(|name| !known.contains(&name.as_str())) {
+            Some(name) => Err(InputError::new(name, suggest::unknown(kind, name, known))),
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fixed_size_array_takes_exactly_its_length() {
+        let params =
+            Params(toml::from_str("short = [1]\nright = [1, 2]\nlong = [1, 2, 3]").unwrap());
+        assert_eq!(params.get::<[f32; 2]>("right").unwrap(), [1.0, 2.0]);
+        assert_eq!(params.get::<Vec<u32>>("long").unwrap(), [1, 2, 3]);
+        assert!(params.get::<[f32; 2]>("short").is_err());
+        assert!(params.get::<[f32; 2]>("long").is_err());
+    }
+}

@@ -1,0 +1,4 @@
+//! The stages that make and store a surface.
+
+pub mod bezier;
+pub mod tessellate;

@@ -1,0 +1,15 @@
+//! A software reference rasterizer and validation oracle for GPU pipelines.
+//!
+//! Each stage has one name in all four crates that this one re-exports: [`mod@reference`] computes
+//! it on the CPU, [`gpu`] on wgpu, [`compare`] judges anyone's result, and [`golden`] stores its
+//! cases. [`Stage`] ties the four together.
+
+mod picture;
+mod stages;
+
+pub use picture::Picture;
+pub use stages::{Job, Stage};
+pub use {
+    refrast_compare as compare, refrast_golden as golden, refrast_gpu as gpu,
+    refrast_reference as reference,
+};

@@ -1,0 +1,97 @@
+//! The table of stages.
+//!
+//! A stage is a pure function from parameters and named arrays to named arrays. Its file here is a
+//! thin binding from those names to the typed functions of the four crates. Running, blessing,
+//! exporting and checking are written once, over this table.
+
+mod surface;
+mod visibility;
+
+use proptest::strategy::BoxedStrategy;
+use refrast_compare::Verdict;
+use refrast_golden::{Case, Signature};
+use refrast_gpu::{self as gpu, Gpu, Shader};
+use refrast_reference::{Arrays, InputError};
+
+use crate::Picture;
+
+/// Every stage, in the order of a frame.
+const TABLE: &[&Stage] = &[];
+
+/// One row of the table.
+pub struct Stage {
+    /// Its name in every crate, in case files and in case ids.
+    pub name: &'static str,
+    /// Its parameters and inputs.
+    pub signature: Signature,
+    /// The twin's WGSL.
+    pub shader: Shader,
+    /// Reads a case that conforms to the signature, and refuses what the stage would.
+    pub(crate) load: fn(&Case) -> Result<Box<dyn Job>, InputError>,
+    /// Generates small valid cases, weighted toward what breaks real code.
+    pub(crate) strategy: fn() -> BoxedStrategy<Case>,
+    /// The outputs that a candidate may leave out.
+    pub(crate) optional_outputs: &'static [&'static str],
+    /// The outputs whose length is itself a result, and so the rule's to judge.
+    pub(crate) list_outputs: &'static [&'static str],
+    /// The parameters that describe an adapter.
+    pub(crate) probes: &'static [Probe],
+}
+
+/// A parameter that describes an adapter. A twin is judged with the measured value, not the case's.
+pub(crate) struct Probe {
+    pub param: &'static str,
+    pub measure: fn(&Gpu) -> Result<u32, gpu::Error>,
+}
+
+/// A case of one stage, read into that stage's types.
+pub trait Job: Send + Sync {
+    /// The outputs of the CPU reference.
+    fn reference(&self) -> Result<Arrays, InputError>;
+
+    /// The outputs of the twin, under the same names and with the same types.
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error>;
+
+    /// Judges anyone's outputs by the stage's rule.
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError>;
+
+    /// A small picture of anyone's outputs.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError>;
+}
+
+impl Stage {
+    /// Every stage, in the order of a frame.
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        TABLE.iter().copied()
+    }
+
+    /// The stage of that name.
+    pub fn named(name: &str) -> Result<&'static Self, InputError> {
+        Self::all().find(|stage| stage.name == name).ok_or_else(|| {
+            let nearest = refrast_golden::nearest(name, Self::all().map(|stage| stage.name));
+            let hint = nearest.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
+            InputError::new("stage", format!("there is no stage `{name}`{hint}"))
+        })
+    }
+
+    /// Reads a case of this stage, ready to run and to judge.
+    pub fn job(&self, case: Case) -> Result<Box<dyn Job>, InputError> {
+        (self.load)(&self.signature.conform(case)?)
+    }
+
+    /// The same, with the parameters that describe an adapter set to what `gpu` measures.
+    pub fn job_on(&self, gpu: &Gpu, case: Case) -> Result<Box<dyn Job>, gpu::Error> {
+        let adapted = |case: Case, (param, value)| case.with_param(param, value);
+        Ok(self.job(self.probe(gpu)?.into_iter().fold(case, adapted))?)
+    }
+
+    /// The parameters that describe an adapter, as measured on `gpu`.
+    pub fn probe(&self, gpu: &Gpu) -> Result<Vec<(&'static str, u32)>, gpu::Error> {
+        self.probes.iter().map(|probe| Ok((probe.param, (probe.measure)(gpu)?))).collect()
+    }
+
+    /// Small valid cases, weighted toward what breaks real code.
+    pub fn strategy(&self) -> BoxedStrategy<Case> {
+        (self.strategy)()
+    }
+}

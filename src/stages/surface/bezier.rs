@@ -1,0 +1,1 @@
+//! `bezier` in the table of stages.

@@ -1,0 +1,1 @@
+//! `tessellate` in the table of stages.

@@ -1,0 +1,3 @@
+//! The stages that decide what is seen.
+
+pub mod raster;

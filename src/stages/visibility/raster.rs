@@ -1,0 +1,1 @@
+//! `raster` in the table of stages.

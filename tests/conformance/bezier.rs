@@ -1,0 +1,5 @@
+//! `bezier` on each adapter, and on other people's data.
+
+use crate::harness::Test;
+
+pub const TESTS: &[Test] = &[];

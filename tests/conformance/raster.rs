@@ -1,0 +1,5 @@
+//! `raster` on each adapter, and on other people's data.
+
+use crate::harness::Test;
+
+pub const TESTS: &[Test] = &[];
