@@ -7,10 +7,12 @@
 //! with its centre at (0.5, 0.5), counter-clockwise front faces, linear colour with straight alpha.
 
 mod array;
+pub mod camera;
 mod error;
 mod grid;
 pub mod limits;
 pub mod math;
+mod mesh;
 mod random;
 #[cfg(feature = "proptest")]
 pub mod strategy;
@@ -21,6 +23,7 @@ pub use array::{Array, Arrays, Element, Scalar, Values, unravel};
 pub use error::InputError;
 pub use glam;
 pub use grid::Grid;
+pub use mesh::Mesh;
 pub use random::Random;
 pub use surface::{bezier, tessellate};
 pub use visibility::raster;

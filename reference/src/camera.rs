@@ -1,0 +1,93 @@
+//! View and projection matrices with the same bits everywhere: right-handed, looking down −z.
+
+use glam::{Mat4, Vec3, Vec4};
+
+use crate::math;
+
+/// A viewpoint and its lens.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Where it stands.
+    pub eye: Vec3,
+    /// From world space to view space.
+    pub view: Mat4,
+    /// From view space to clip space.
+    pub projection: Mat4,
+}
+
+impl Camera {
+    /// A camera at `eye` that looks at `target`.
+    pub fn look_at(eye: Vec3, target: Vec3, up: Vec3, projection: Mat4) -> Self {
+        let back = (eye - target).normalize();
+        let right = up.cross(back).normalize();
+        let [x, y, z] = [right, back.cross(right), back].map(|axis| axis.extend(-axis.dot(eye)));
+        Self { eye, view: Mat4::from_cols(x, y, z, Vec4::W).transpose(), projection }
+    }
+
+    /// A camera that looks along `-back` and holds every one of `points`, with a small border.
+    pub fn framing(points: &[Vec3], back: Vec3, up: Vec3, aspect: f32) -> Self {
+        const FIELD_OF_VIEW: f32 = 0.55;
+        const FILL: f32 = 0.88;
+        let axes = Self::look_at(back, Vec3::ZERO, up, Mat4::IDENTITY).view.transpose();
+        let [right, upward, back] = [axes.x_axis, axes.y_axis, axes.z_axis].map(Vec4::truncate);
+        let reach = |along: Vec3| points.iter().map(|p| p.dot(along)).fold(f32::MIN, f32::max);
+        let slope = FILL * libm::tanf(FIELD_OF_VIEW / 2.0);
+        // Two opposite sides of the frustum, each pushed in until it touches a point, meet at this
+        // place across the view and this far back.
+        let fit = |across: Vec3, slope: f32| {
+            let (high, low) = (reach(across + back * slope), reach(-across + back * slope));
+            ((high - low) / 2.0, (high + low) / (2.0 * slope))
+        };
+        let ((x, for_width), (y, for_height)) = (fit(right, slope * aspect), fit(upward, slope));
+        let (front, rear) = (reach(back), -reach(-back));
+        // A needle seen end on would otherwise touch the lens.
+        let z = for_width.max(for_height).max(front + (front - rear) / 4.0);
+        let projection = perspective(FIELD_OF_VIEW, aspect, (z - front) / 2.0, (z - rear) * 2.0);
+        let eye = right * x + upward * y + back * z;
+        let [x, y, z] = [(right, x), (upward, y), (back, z)].map(|(axis, at)| axis.extend(-at));
+        Self { eye, view: Mat4::from_cols(x, y, z, Vec4::W).transpose(), projection }
+    }
+
+    /// From world space to clip space.
+    pub fn view_projection(&self) -> Mat4 {
+        math::compose(&self.projection, &self.view)
+    }
+}
+
+/// A perspective projection that takes `near` to depth 0 and `far`, which may be infinite, to 1.
+/// The field of view is vertical, in radians.
+pub fn perspective(field_of_view: f32, aspect: f32, near: f32, far: f32) -> Mat4 {
+    let focal = 1.0 / libm::tanf(field_of_view / 2.0);
+    let scale = if far.is_infinite() { -1.0 } else { far / (near - far) };
+    Mat4::from_cols(
+        Vec4::X * (focal / aspect),
+        Vec4::Y * focal,
+        Vec4::new(0.0, 0.0, scale, -1.0),
+        Vec4::new(0.0, 0.0, scale * near, 0.0),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Random;
+
+    #[test]
+    fn framing_holds_every_point_and_fills_one_axis() {
+        let mut random = Random::new(3);
+        for _ in 0..200 {
+            let centre = random.direction() * 50.0;
+            let stretch = Vec3::new(random.between(1.0, 4.0), random.between(1.0, 4.0), 1.0);
+            let points: Vec<_> = (0..40).map(|_| centre + random.direction() * stretch).collect();
+            let camera = Camera::framing(&points, Vec3::new(0.4, 0.3, 1.0), Vec3::Y, 1.5);
+            let mut widest = 0.0f32;
+            for &point in &points {
+                let clip = math::transform_point(&camera.view_projection(), point);
+                assert!(0.0 < clip.z && clip.z < clip.w);
+                widest = widest.max(clip.x.abs().max(clip.y.abs()) / clip.w);
+            }
+            assert!((0.87..0.89).contains(&widest), "{widest}");
+        }
+    }
+}
