@@ -1,9 +1,18 @@
 //! Cases: case files, readers of models and arrays, generated inputs, the golden store and the
 //! built-in suite.
 
+mod batch;
 mod case;
+mod error;
+mod folder;
+mod format;
 pub mod generate;
+pub mod store;
 mod suggest;
+pub mod suite;
 
-pub use case::{Case, Params, Port, Signature};
+pub use batch::Batch;
+pub use case::{Case, CaseFile, Params, Port, Signature};
+pub use error::Error;
+pub use format::{Model, image, npy};
 pub use suggest::nearest;

@@ -1,8 +1,14 @@
 //! A case: a stage's name, its parameters and its input arrays.
 
+mod export;
+mod file;
+mod input;
 mod params;
 mod signature;
 
+use std::path::PathBuf;
+
+pub use file::CaseFile;
 pub use params::Params;
 use refrast_reference::{Array, Arrays};
 use serde::Serialize;
@@ -18,12 +24,25 @@ pub struct Case {
     pub params: Params,
     /// Its input arrays.
     pub inputs: Arrays,
+    /// Whether the reference's outputs are held to a golden. `golden = false` turns that off.
+    pub has_golden: bool,
+    /// The files on disk that it was read from.
+    sources: Vec<PathBuf>,
 }
+
+/// The version of the case file format that this release reads and writes.
+const FORMAT_VERSION: i64 = 1;
 
 impl Case {
     /// A case of `stage`, as yet without parameters or inputs.
     pub fn new(stage: &str) -> Self {
-        Self { stage: stage.into(), params: Params::default(), inputs: Arrays::new() }
+        Self {
+            stage: stage.into(),
+            params: Params::default(),
+            inputs: Arrays::new(),
+            has_golden: true,
+            sources: Vec::new(),
+        }
     }
 
     /// This case with one parameter set; `None` leaves it unset.

@@ -105,7 +105,7 @@ impl Port {
         self.shape.split('|').map(|axes| axes.split(',').collect())
     }
 
-    fn conform(&self, mut array: Array) -> Result<Array, InputError> {
+    pub(super) fn conform(&self, mut array: Array) -> Result<Array, InputError> {
         if array.shape() == [0] {
             // `[]` cannot spell out its inner axes.
             let axes = self.alternatives().next().unwrap_or_default();

@@ -1,0 +1,5 @@
+//! Rebuilds the crate when the suite inside it changes.
+
+fn main() {
+    println!("cargo::rerun-if-changed=suite");
+}

@@ -1,0 +1,99 @@
+//! Case files: TOML with a `stage`, its `[params]` and its `[inputs]`.
+
+use std::path::{Path, PathBuf};
+
+use refrast_reference::InputError;
+
+use super::FORMAT_VERSION;
+use super::input::Resolver;
+use crate::error::InFile;
+use crate::folder::Folder;
+use crate::format::text;
+use crate::{Case, Error, Params, Signature};
+
+const KEYS: &[&str] = &["stage", "params", "inputs", "version", "golden"];
+
+/// Where a case is: in the built-in suite, or on disk.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CaseFile {
+    pub(crate) id: String,
+    pub(crate) folder: Folder,
+    pub(crate) file_name: String,
+}
+
+impl CaseFile {
+    /// The case file at `path`, which is also its id.
+    pub fn at(path: &Path) -> Self {
+        Self {
+            id: path.display().to_string(),
+            folder: Folder::Disk(path.parent().unwrap_or(path).into()),
+            file_name: path.file_name().unwrap_or_default().to_string_lossy().into(),
+        }
+    }
+
+    /// The selector that names this case alone.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// Whether the case is inside the binary.
+    pub fn is_built_in(&self) -> bool {
+        matches!(self.folder, Folder::BuiltIn(_))
+    }
+
+    /// Its path: on disk, or within the built-in suite.
+    pub fn path(&self) -> PathBuf {
+        self.folder.path().join(&self.file_name)
+    }
+
+    /// Reads the case with its inputs, and makes it conform to the signature of its stage.
+    pub fn read(
+        &self,
+        signature_of: impl FnOnce(&str) -> Result<Signature, InputError>,
+    ) -> Result<Case, Error> {
+        let document = self.document()?;
+        let interpret = || {
+            let version = document.get_or("version", FORMAT_VERSION)?;
+            if version != FORMAT_VERSION {
+                let cause = format!("is {version}, and this refrast reads {FORMAT_VERSION}");
+                return Err(InputError::new("version", cause));
+            }
+            document.check_names("key", KEYS)?;
+            let mut case = Case::new(&document.get::<String>("stage")?);
+            let signature = signature_of(&case.stage)?;
+            case.has_golden = document.get_or("golden", true)?;
+            case.params = Params(document.get_or("params", toml::Table::new())?);
+            let mut resolver = Resolver::new(&self.folder, &signature);
+            for (name, source) in &document.get_or("inputs", toml::Table::new())? {
+                case.inputs.insert(name, resolver.resolve(signature.port(name)?, source)?);
+            }
+            if !self.is_built_in() {
+                case.sources = resolver.files_read;
+                case.sources.push(self.path());
+            }
+            signature.conform(case)
+        };
+        interpret().in_file(&self.path())
+    }
+
+    /// Whether this is well-formed TOML that has nothing of a case, such as a `Cargo.toml`.
+    pub(crate) fn is_other_toml(&self) -> bool {
+        self.document().is_ok_and(|document| {
+            !document.0.is_empty() && !KEYS[..3].iter().any(|&key| document.0.contains_key(key))
+        })
+    }
+
+    /// The file's name without its extension: the case's name in its folder's goldens.
+    pub(crate) fn name(&self) -> &str {
+        self.file_name.rsplit_once('.').map_or(&self.file_name, |(stem, _)| stem)
+    }
+
+    fn document(&self) -> Result<Params, Error> {
+        let file = self.folder.read(&self.file_name)?;
+        let text = text::decode(&file)?;
+        text.parse().map(Params).map_err(|error: toml::de::Error| {
+            let line = text::line_at(&text, error.span().map_or(0, |span| span.start));
+            Error::new(&file.path, format!("is not valid TOML: {}", error.message())).at_line(line)
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! The value of an input in a case file: an inline array, a file, or a generator.
+
+use std::path::PathBuf;
+
+use refrast_reference::{Array, Arrays, InputError, Values, limits};
+use toml::Value;
+
+use crate::folder::Folder;
+use crate::{Model, Params, Port, Signature, generate, image, npy, suggest};
+
+type Failure = Box<dyn std::error::Error>;
+
+/// Turns the inputs of one case file into arrays.
+pub(super) struct Resolver<'a> {
+    folder: &'a Folder,
+    signature: &'a Signature,
+    /// Several inputs often come from one model or generator, which is then run once.
+    made: Vec<(Params, Arrays)>,
+    pub files_read: Vec<PathBuf>,
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn new(folder: &'a Folder, signature: &'a Signature) -> Self {
+        Self { folder, signature, made: Vec::new(), files_read: Vec::new() }
+    }
+
+    pub(super) fn resolve(&mut self, port: &Port, source: &Value) -> Result<Array, InputError> {
+        let resolved = match source {
+            Value::String(file) => {
+                let mut source = Params::default();
+                source.set("file", file);
+                self.take(port, source)
+            }
+            Value::Table(source) => self.take(port, Params(source.clone())),
+            inline => inline_array(inline),
+        };
+        resolved.map_err(|cause| InputError::new(port.name, cause.to_string()))
+    }
+
+    /// Takes the array for `port` from a file or a generator.
+    fn take(&mut self, port: &Port, mut source: Params) -> Result<Array, Failure> {
+        let chosen = source.optional::<String>("array")?;
+        source.0.remove("array");
+        let known = self.made.iter().position(|(known, _)| *known == source);
+        let place = known.unwrap_or(self.made.len());
+        if known.is_none() {
+            let arrays = self.make(source.clone())?;
+            self.made.push((source, arrays));
+        }
+        let (source, arrays) = &self.made[place];
+        let array = choose(arrays, port, chosen.as_deref())?;
+        // A file's own shape is at fault, so say which file.
+        match (port.conform(array.clone()), source.optional::<String>("file")?) {
+            (Ok(array), _) => Ok(array),
+            (Err(error), Some(file)) => Err(format!("{file}: {}", error.cause).into()),
+            (Err(error), None) => Err(error.cause.into()),
+        }
+    }
+
+    fn make(&mut self, mut source: Params) -> Result<Arrays, Failure> {
+        if let Some(generator) = source.optional::<String>("generator")? {
+            source.0.remove("generator");
+            return Ok(generate::run(&generator, self.signature.generators, &source)?);
+        }
+        source.check_names("key", &["file", "generator", "array"])?;
+        let file = self.folder.read(&source.get::<String>("file")?)?;
+        self.files_read.push(file.path.clone());
+        Ok(match file.extension().as_str() {
+            "npy" => Arrays::new().with("values", npy::decode(&file)?),
+            "png" => image_arrays(image::decode(&file)?),
+            model if Model::EXTENSIONS.contains(&model) => Model::decode(&file)?.arrays(),
+            _ => {
+                let (path, models) = (file.path.display(), Model::EXTENSIONS.join(", ."));
+                return Err(format!("{path}: an input file is one of .npy, .png, .{models}").into());
+            }
+        })
+    }
+}
+
+/// The `chosen` array. Without a choice: the only one, else the first that fits among those named
+/// for the port, else the only one that fits.
+fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&'a Array, String> {
+    let names: Vec<_> = arrays.iter().map(|(name, _)| name).collect();
+    if let Some(name) = chosen {
+        let unknown = || format!("`{name}`: {}", suggest::unknown("array", name, &names));
+        return arrays.get(name).ok_or_else(unknown);
+    }
+    let fitting: Vec<_> = arrays
+        .iter()
+        .filter(|(_, array)| names.len() == 1 || port.axes(array.shape()).is_some())
+        .collect();
+    match (fitting.iter().find(|(name, _)| name.ends_with(port.name)), &fitting[..]) {
+        (Some((_, array)), _) | (None, [(_, array)]) => Ok(array),
+        _ => arrays.get(port.name).ok_or_else(|| {
+            format!(
+                "choose one of {} with `array = \"…\"`; it must be [{}]",
+                names.join(", "),
+                port.shape
+            )
+        }),
+    }
+}
+
+/// An image as `rgba`, as `rgb`, and as `grey` if it has no colour.
+fn image_arrays(pixels: refrast_reference::Grid<[f32; 4]>) -> Arrays {
+    let mut arrays =
+        Arrays::new().with("rgb", Array::from_grid(pixels.map(|&[r, g, b, _]| [r, g, b])));
+    if pixels.cells().iter().all(|[r, g, b, _]| r == g && g == b) {
+        arrays.insert("grey", Array::from_grid(pixels.map(|pixel| pixel[0])));
+    }
+    arrays.with("rgba", Array::from_grid(pixels))
+}
+
+/// Nested TOML arrays of numbers or bools, which must form a rectangle.
+fn inline_array(value: &Value) -> Result<Array, Failure> {
+    let outermost = std::iter::successors(value.as_array(), |rows| rows.first()?.as_array());
+    let shape: Vec<_> = outermost.map(Vec::len).collect();
+    limits::check_shape("shape", &shape).map_err(|error| error.cause)?;
+    let mut numbers = Vec::new();
+    flatten(value, &shape, &mut Vec::new(), &mut numbers)?;
+    Ok(Array::new(&shape, Values::F64(numbers))?)
+}
+
+fn flatten(
+    value: &Value,
+    shape: &[usize],
+    index: &mut Vec<usize>,
+    numbers: &mut Vec<f64>,
+) -> Result<(), String> {
+    match (value, shape) {
+        (Value::Integer(integer), []) => numbers.push(*integer as f64),
+        (Value::Float(float), []) => numbers.push(*float),
+        (Value::Boolean(truth), []) => numbers.push(u8::from(*truth).into()),
+        (Value::Array(rows), [length, inner @ ..]) if rows.len() == *length => {
+            for (place, row) in rows.iter().enumerate() {
+                index.push(place);
+                flatten(row, inner, index, numbers)?;
+                index.pop();
+            }
+        }
+        (_, []) => return Err(format!("{value} at {index:?} is not a number")),
+        (_, [length, ..]) => {
+            return Err(format!(
+                "the row at {index:?} does not have {length} entries, as the first does"
+            ));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! A folder on disk or inside the binary, so that built-in cases and users' are read alike.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use include_dir::{Dir, include_dir};
+
+use crate::Error;
+use crate::error::InFile;
+
+pub(crate) static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suite");
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Folder {
+    Disk(PathBuf),
+    BuiltIn(PathBuf),
+}
+
+/// A file's contents, with its path for messages.
+pub(crate) struct File {
+    pub path: PathBuf,
+    pub bytes: Cow<'static, [u8]>,
+}
+
+impl File {
+    pub(crate) fn read(path: &Path) -> Result<Self, Error> {
+        Ok(Self { bytes: read_regular(path).in_file(path)?.into(), path: path.into() })
+    }
+
+    /// The extension, in lower case.
+    pub(crate) fn extension(&self) -> String {
+        self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+}
+
+impl Folder {
+    pub(crate) fn path(&self) -> &Path {
+        let (Self::Disk(path) | Self::BuiltIn(path)) = self;
+        path
+    }
+
+    pub(crate) fn join(&self, name: &str) -> Self {
+        // A case written on Windows opens anywhere.
+        let path = self.path().join(name.replace('\\', "/"));
+        match self {
+            Self::Disk(_) => Self::Disk(path),
+            Self::BuiltIn(_) => Self::BuiltIn(path),
+        }
+    }
+
+    pub(crate) fn holds(&self, name: &str) -> bool {
+        match self.join(name) {
+            Self::Disk(path) => path.exists(),
+            Self::BuiltIn(path) => BUILT_IN.contains(path),
+        }
+    }
+
+    pub(crate) fn read(&self, name: &str) -> Result<File, Error> {
+        match self.join(name) {
+            Self::Disk(path) => File::read(&path),
+            Self::BuiltIn(path) => match BUILT_IN.get_file(&path) {
+                Some(file) => Ok(File { bytes: file.contents().into(), path }),
+                None => Err(Error::new(path, "the built-in suite has no such file")),
+            },
+        }
+    }
+}
+
+/// Reads a file, but no device or pipe, which might never end.
+fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    match fs::metadata(path)? {
+        kind if kind.is_file() => fs::read(path),
+        kind if kind.is_dir() => Err(io::Error::other("is a folder, not a file")),
+        _ => Err(io::Error::other("is not a regular file")),
+    }
+}
+
+/// The paths in a folder on disk, sorted.
+pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let paths = fs::read_dir(folder).in_file(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths = paths.collect::<io::Result<Vec<_>>>().in_file(folder)?;
+    paths.sort();
+    Ok(paths)
+}

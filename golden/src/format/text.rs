@@ -1,0 +1,58 @@
+//! Text as people save it: the one place that deals with encodings and line ends.
+
+use crate::Error;
+use crate::folder::File;
+
+/// The file's text, with `\n` ending each line.
+///
+/// UTF-16 is told by its byte-order mark, or by the zero half of a first ASCII character. What is
+/// not UTF-8 is read as Latin-1: every format here keeps its syntax and numbers in ASCII.
+pub(crate) fn decode(file: &File) -> Result<String, Error> {
+    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks();
+        let units: Vec<_> = pairs.iter().copied().map(unit).collect();
+        let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
+        text.ok_or_else(|| Error::new(&file.path, "is damaged UTF-16"))
+    };
+    let text = match &file.bytes[..] {
+        bytes @ ([0xFF, 0xFE, ..] | [1..=0x7F, 0, ..]) => wide(bytes, u16::from_le_bytes)?,
+        bytes @ ([0xFE, 0xFF, ..] | [0, 1..=0x7F, ..]) => wide(bytes, u16::from_be_bytes)?,
+        [0xEF, 0xBB, 0xBF, bytes @ ..] | bytes => match str::from_utf8(bytes) {
+            Ok(text) => text.into(),
+            Err(_) => bytes.iter().copied().map(char::from).collect(),
+        },
+    };
+    if text.contains('\0') {
+        return Err(Error::new(&file.path, "is not a text file"));
+    }
+    // 0x1A is the end-of-file mark of DOS.
+    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The line, from 1, that holds the byte at `offset`.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let units = || "\u{FEFF}# é\r\nv 1\r".encode_utf16();
+        let saved = [
+            b"# \xC3\xA9\nv 1\n".to_vec(),
+            b"\xEF\xBB\xBF# \xC3\xA9\r\nv 1\r\n".to_vec(),
+            b"# \xE9\rv 1\r".to_vec(),
+            units().flat_map(u16::to_le_bytes).collect(),
+            units().flat_map(u16::to_be_bytes).collect(),
+            units().skip(1).flat_map(u16::to_le_bytes).collect(),
+        ];
+        for bytes in saved {
+            let file = File { path: "a.obj".into(), bytes: bytes.into() };
+            assert_eq!(decode(&file).unwrap(), "# é\nv 1\n");
+        }
+    }
+}
