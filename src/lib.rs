@@ -4,11 +4,16 @@
 //! it on the CPU, [`gpu`] on wgpu, [`compare`] judges anyone's result, and [`golden`] stores its
 //! cases. [`Stage`] ties the four together.
 
+mod error;
 mod picture;
+pub mod runner;
 mod stages;
+mod subject;
 
+pub use error::Error;
 pub use picture::Picture;
 pub use stages::{Job, Stage};
+pub use subject::Subject;
 pub use {
     refrast_compare as compare, refrast_golden as golden, refrast_gpu as gpu,
     refrast_reference as reference,

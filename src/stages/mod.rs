@@ -85,6 +85,12 @@ impl Stage {
         Ok(self.job(self.probe(gpu)?.into_iter().fold(case, adapted))?)
     }
 
+    /// Runs the twin on `case`, and judges it for what `gpu` was probed to be.
+    pub fn judge_twin(&self, gpu: &Gpu, case: Case) -> Result<Verdict, gpu::Error> {
+        let job = self.job_on(gpu, case)?;
+        Ok(job.judge(&job.twin(gpu)?)?)
+    }
+
     /// The parameters that describe an adapter, as measured on `gpu`.
     pub fn probe(&self, gpu: &Gpu) -> Result<Vec<(&'static str, u32)>, gpu::Error> {
         self.probes.iter().map(|probe| Ok((probe.param, (probe.measure)(gpu)?))).collect()

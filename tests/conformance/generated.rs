@@ -16,12 +16,9 @@ pub fn trials(stage: &'static Stage) -> [Trial; 2] {
         Ok(())
     });
     let twin = on_each_adapter(format!("{}::generated_on_gpu", stage.name), move |gpu| {
-        for_generated_cases(stage, |case| {
-            let job = stage.job_on(gpu, case).unwrap();
-            match job.twin(gpu) {
-                Err(refrast::gpu::Error::Unsupported(_)) if !gpu.adapter().is_compliant() => {}
-                outputs => job.judge(&outputs.unwrap()).unwrap().assert_passed(),
-            }
+        for_generated_cases(stage, |case| match stage.judge_twin(gpu, case) {
+            Err(refrast::gpu::Error::Unsupported(_)) if !gpu.adapter().is_compliant() => {}
+            verdict => verdict.unwrap().assert_passed(),
         });
     });
     [reference, twin]

@@ -4,6 +4,7 @@ mod bezier;
 mod generated;
 mod harness;
 mod raster;
+mod suite;
 mod tessellate;
 
 use libtest_mimic::Arguments;
@@ -13,7 +14,9 @@ const MODULES: &[(&str, &[harness::Test])] =
     &[("bezier", bezier::TESTS), ("raster", raster::TESTS), ("tessellate", tessellate::TESTS)];
 
 fn main() {
-    let mut trials: Vec<_> = Stage::all().flat_map(generated::trials).collect();
+    let cases = refrast::golden::suite::built_in();
+    let mut trials: Vec<_> = cases.into_iter().flat_map(suite::trials).collect();
+    trials.extend(Stage::all().flat_map(generated::trials));
     for (module, tests) in MODULES {
         trials.extend(tests.iter().map(|test| test.trial(module)));
     }

@@ -1,0 +1,71 @@
+//! `refrast eval`.
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use refrast::golden::{Batch, npy};
+use refrast::reference::Arrays;
+
+use super::device::SideArgs;
+use super::{Exit, open_one};
+
+/// Compute a case, and write each output as DIR/NAME.npy
+#[derive(clap::Args)]
+#[command(after_help = "Example: refrast eval case.toml -o out --on gpu")]
+pub struct Args {
+    /// A built-in case id, or a case file
+    case: PathBuf,
+    /// The folder for the outputs
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    #[command(flatten)]
+    side: SideArgs,
+    /// Time this many runs, and report the median
+    #[arg(long, value_name = "N", default_value = "1")]
+    repeat: NonZeroU32,
+    /// Print {"seconds": …}: the stage's time, without file I/O or shader compilation
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let subject = open_one(&args.case)?;
+    let gpu = args.side.gpu()?;
+    let evaluate = || match &gpu {
+        Some(gpu) => subject.twin(gpu),
+        None => Ok(subject.reference()?),
+    };
+    // The first run on a device compiles its shaders.
+    let mut outputs = if gpu.is_some() && args.json { evaluate()? } else { Arrays::new() };
+    let mut times = Vec::new();
+    for _ in 0..args.repeat.get() {
+        drop(outputs);
+        let start = Instant::now();
+        outputs = evaluate()?;
+        times.push(start.elapsed().as_secs_f64());
+    }
+
+    let mut batch = subject.case().batch();
+    stage_outputs(&mut batch, &args.output, &outputs)?;
+    let written = batch.commit()?;
+    if args.json {
+        times.sort_by(f64::total_cmp);
+        let median = (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2.0;
+        say!("{}", serde_json::json!({ "seconds": median }));
+    } else {
+        for path in written {
+            say!("{}", path.display());
+        }
+    }
+    Ok(Exit::Passed)
+}
+
+/// Adds each output to `batch` as `NAME.npy` in `folder`.
+pub fn stage_outputs(batch: &mut Batch, folder: &Path, outputs: &Arrays) -> Result<()> {
+    for (name, array) in outputs.iter() {
+        batch.add(&folder.join(format!("{name}.npy")), &npy::encode(array))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! The command line: one module for each command.
+
+#[macro_use]
+mod console;
+
+mod adapters;
+mod bless;
+mod check;
+mod device;
+mod diff;
+mod eval;
+mod exit;
+mod export;
+mod list;
+mod run;
+mod table;
+
+use std::num::NonZeroU16;
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use clap::{Parser, Subcommand};
+use exit::Exit;
+use refrast::Subject;
+use refrast::golden::suite;
+
+/// Checks what a GPU computed against a CPU reference, and names the stage and element that went wrong
+#[derive(Parser)]
+#[command(version, after_help = exit::HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads for the reference and the rules [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    List(list::Args),
+    Adapters(adapters::Args),
+    Eval(eval::Args),
+    Export(export::Args),
+    Check(check::Args),
+    Bless(bless::Args),
+    Diff(diff::Args),
+}
+
+pub fn main() -> ExitCode {
+    let exit = dispatch(Cli::parse()).unwrap_or_else(|error| {
+        notice!("error: {error:#}");
+        Exit::of(&error)
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(cli: Cli) -> Result<Exit> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.get().into()).build_global()?;
+    }
+    match cli.command {
+        Command::Run(args) => run::run(&args),
+        Command::List(args) => list::run(&args),
+        Command::Adapters(args) => adapters::run(&args),
+        Command::Eval(args) => eval::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Bless(args) => bless::run(&args),
+        Command::Diff(args) => diff::run(&args),
+    }
+}
+
+/// Opens the one case that `selector` names.
+fn open_one(selector: &Path) -> Result<Subject> {
+    match &suite::select(&[selector])?[..] {
+        [file] => Ok(Subject::open(file)?),
+        files => bail!(
+            "`{0}` names {1} cases, and this command takes one; `refrast list {0}` shows them",
+            selector.display(),
+            files.len()
+        ),
+    }
+}

@@ -1,0 +1,71 @@
+//! A run's summary: a row for each stage, a column for each adapter.
+
+use refrast::Stage;
+use refrast::runner::{Outcome, REFERENCE, Status};
+
+/// How many passed, failed and were skipped.
+pub fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
+    let mut counts = [0; 3];
+    for outcome in outcomes {
+        counts[match outcome.status {
+            Status::Pass => 0,
+            Status::Skip => 2,
+            _ => 1,
+        }] += 1;
+    }
+    counts
+}
+
+/// The table, under a key to its adapters and over the reasons for any skips.
+pub fn by_stage(outcomes: &[Outcome]) -> String {
+    let adapters = distinct(outcomes.iter().map(|outcome| outcome.adapter.as_str()));
+    let title = |column: usize| match adapters[column] {
+        REFERENCE => "goldens".into(),
+        _ => format!("gpu {column}"),
+    };
+    let mut text = String::new();
+    for (column, adapter) in adapters.iter().enumerate().filter(|(_, name)| **name != REFERENCE) {
+        text += &format!("{}: {adapter}\n", title(column));
+    }
+
+    let mut rows =
+        vec![["stage".into()].into_iter().chain((0..adapters.len()).map(title)).collect()];
+    for stage in Stage::all().filter(|stage| outcomes.iter().any(|o| o.stage == stage.name)) {
+        let cells = adapters.iter().map(|&adapter| {
+            cell(tally(outcomes.iter().filter(|o| o.stage == stage.name && o.adapter == adapter)))
+        });
+        rows.push([stage.name.into()].into_iter().chain(cells).collect());
+    }
+    text += &format!("\n{}", aligned(&rows));
+
+    for (column, &adapter) in adapters.iter().enumerate() {
+        let skips = outcomes.iter().filter(|o| o.adapter == adapter && o.status == Status::Skip);
+        let reasons: Vec<_> = skips.filter_map(|outcome| outcome.reason.as_deref()).collect();
+        for reason in distinct(reasons.iter().copied()) {
+            let count = reasons.iter().filter(|&&other| other == reason).count();
+            text += &format!("{}: {count} skipped: {reason}\n", title(column));
+        }
+    }
+    text
+}
+
+fn cell(counts: [usize; 3]) -> String {
+    let parts = counts.into_iter().zip(["ok", "FAILED", "skipped"]).filter(|&(count, _)| count > 0);
+    parts.map(|(count, word)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
+}
+
+fn aligned(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0) + 3;
+    let line = |row: &Vec<String>| {
+        let cells =
+            row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}", width(column)));
+        cells.collect::<String>().trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Each text once, in the order of first appearance.
+fn distinct<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = std::collections::BTreeSet::new();
+    texts.filter(|&text| seen.insert(text)).collect()
+}

@@ -1,0 +1,155 @@
+//! The two halves of a run: the reference against its golden, and a twin against the reference.
+
+use std::fmt;
+use std::time::Instant;
+
+use refrast_compare::Verdict;
+use refrast_compare::diff::{self, Tolerance};
+use refrast_golden::store::{self, Drift, Finding};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::Arrays;
+use serde::Serialize;
+
+use crate::{Error, Subject};
+
+/// What an [`Outcome`] has for its adapter when the reference was held to its golden.
+pub const REFERENCE: &str = "reference";
+
+/// How one half of one case ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every rule held.
+    Pass,
+    /// A rule broke, or the golden is missing, stale, damaged or different.
+    Fail,
+    /// Not run, for the reason given.
+    Skip,
+    /// The adapter failed before it gave a result.
+    Error,
+}
+
+/// One half of one case.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The case's id.
+    pub id: String,
+    /// Its stage.
+    pub stage: &'static str,
+    /// The adapter's name and back end, or [`REFERENCE`].
+    pub adapter: String,
+    /// How it ended.
+    pub status: Status,
+    /// Why, where the verdict does not say.
+    pub reason: Option<String>,
+    /// The rules' tallies, where something was compared.
+    pub verdict: Option<Verdict>,
+    /// The time it took, judging included.
+    pub seconds: f64,
+}
+
+impl Outcome {
+    /// A half that is not run.
+    pub fn skipped(subject: &Subject, adapter: &str, reason: &str) -> Self {
+        Self {
+            id: subject.file().id().into(),
+            stage: subject.stage().name,
+            adapter: adapter.into(),
+            status: Status::Skip,
+            reason: Some(reason.into()),
+            verdict: None,
+            seconds: 0.0,
+        }
+    }
+
+    /// Holds the reference's outputs for `subject` to its golden.
+    pub fn of_reference(subject: &Subject) -> Result<Self, Error> {
+        let start = Instant::now();
+        let unjudged = Self::skipped(subject, REFERENCE, "the case says `golden = false`");
+        if !subject.case().has_golden {
+            return Ok(unjudged);
+        }
+        let outputs = subject.reference()?;
+        let optional = subject.stage().optional_outputs;
+        let (fault, verdict) =
+            match store::verify(subject.file(), subject.case(), &outputs, optional)? {
+                Finding::Matches => return Ok(unjudged.ended(start, Status::Pass, None, None)),
+                Finding::Stale => ("the golden is stale: the case has changed since".into(), None),
+                Finding::Damaged(error) => (format!("the golden is damaged: {error}"), None),
+                Finding::Drifted(drifts) => describe(&drifts, &outputs),
+                _ => ("the golden is missing".into(), None),
+            };
+        let remedy = format!("refrast bless {}", shell_word(subject.file().id()));
+        let reason = format!("{fault}\nif the reference is right, run: {remedy}");
+        Ok(unjudged.ended(start, Status::Fail, Some(reason), verdict))
+    }
+
+    /// Holds the twin's outputs for `subject` to its stage's rule.
+    pub fn of_twin(subject: &Subject, gpu: &Gpu) -> Result<Self, Error> {
+        let start = Instant::now();
+        let (status, reason, verdict) = match subject.judge_twin(gpu) {
+            Ok(verdict) if verdict.passed() => (Status::Pass, None, Some(verdict)),
+            Ok(verdict) => (Status::Fail, None, Some(verdict)),
+            Err(Error::Gpu(gpu::Error::Unsupported(reason))) => (Status::Skip, Some(reason), None),
+            Err(Error::Gpu(gpu::Error::Device(reason))) => (Status::Error, Some(reason), None),
+            Err(bad_input) => return Err(bad_input),
+        };
+        let unjudged = Self::skipped(subject, &gpu.adapter().to_string(), "");
+        Ok(unjudged.ended(start, status, reason, verdict))
+    }
+
+    /// Whether this counts against the run.
+    pub fn failed(&self) -> bool {
+        !matches!(self.status, Status::Pass | Status::Skip)
+    }
+
+    fn ended(
+        self,
+        start: Instant,
+        status: Status,
+        reason: Option<String>,
+        verdict: Option<Verdict>,
+    ) -> Self {
+        Self { status, reason, verdict, seconds: start.elapsed().as_secs_f64(), ..self }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let status = format!("{:?}", self.status).to_uppercase();
+        write!(f, "{status} {} ({})", self.id, self.adapter)?;
+        let details = [self.verdict.as_ref().map(Verdict::to_string), self.reason.clone()];
+        details
+            .iter()
+            .flatten()
+            .flat_map(|text| text.lines())
+            .try_for_each(|line| write!(f, "\n  {line}"))
+    }
+}
+
+/// Says which outputs drifted, and shows the difference in those that were stored whole.
+fn describe(drifts: &[Drift], outputs: &Arrays) -> (String, Option<Verdict>) {
+    let mut fault = String::from("the reference has drifted from its golden");
+    let mut checks = Vec::new();
+    for Drift { output, golden, .. } in drifts {
+        let detail = match (golden, outputs.get(output)) {
+            (_, None) => "is no longer an output".into(),
+            (None, _) => "has another hash; it is too large to be stored whole".into(),
+            (Some((golden, path)), Some(now)) => {
+                let check = diff::arrays(output, golden, now, Tolerance::default());
+                let how = if check.passed() { "in type or in the sign of a zero " } else { "" };
+                checks.extend(Some(check).filter(|check| !check.passed()));
+                format!("differs {how}from {}", path.display())
+            }
+        };
+        fault += &format!("\n`{output}` {detail}");
+    }
+    (fault, (!checks.is_empty()).then(|| Verdict::new(checks)))
+}
+
+/// `text` as one word of a shell command.
+pub fn shell_word(text: &str) -> String {
+    shlex::try_quote(text).map_or_else(|_| text.into(), Into::into)
+}

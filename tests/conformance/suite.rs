@@ -1,0 +1,24 @@
+//! Each built-in case as two tests: the reference against its golden, and every twin against it.
+
+use libtest_mimic::Trial;
+use refrast::Subject;
+use refrast::golden::CaseFile;
+use refrast::runner::{Outcome, Status};
+
+use crate::harness::on_each_adapter;
+
+pub fn trials(file: CaseFile) -> [Trial; 2] {
+    let [golden, gpu] = ["golden", "gpu"].map(|half| format!("{}::{half}", file.id()));
+    let same_file = file.clone();
+    let golden = Trial::test(golden, move || {
+        let outcome = Outcome::of_reference(&Subject::open(&file)?)?;
+        if outcome.status == Status::Pass { Ok(()) } else { Err(outcome.into()) }
+    });
+    let twin = on_each_adapter(gpu, move |gpu| {
+        let outcome = Outcome::of_twin(&Subject::open(&same_file).unwrap(), gpu).unwrap();
+        // An adapter that offers all of WebGPU has no reason to skip.
+        let excused = outcome.status == Status::Skip && !gpu.adapter().is_compliant();
+        assert!(outcome.status == Status::Pass || excused, "\n{outcome}");
+    });
+    [golden, twin]
+}
