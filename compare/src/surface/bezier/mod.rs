@@ -1,0 +1,147 @@
+//! The rule of `bezier`: every value within a derived bound, and on request no crack.
+//!
+//! By default the bounds admit Bernstein sums and de Casteljau's algorithm in any order, in f32.
+//! [`Demands`] adds the two properties that only a careful engine has.
+
+mod bounds;
+mod seams;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use refrast_reference::InputError;
+use refrast_reference::bezier::{self, Patch, Samples};
+
+use self::bounds::{Allowed, PatchBounds, ULP};
+use crate::{Check, Rule, Verdict};
+
+/// How far the length of a normalized vector is from 1: half of the 3 ulp of a dot product, 4.5 for
+/// the root and 2.5 for the division, rounded up.
+const UNIT_ERROR: f64 = 9.0 * ULP;
+
+/// What a candidate is held to beyond the bounds that any order of evaluation keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Demands {
+    /// Samples at one point of a shared edge or corner have equal positions.
+    pub watertight: bool,
+    /// Tangents and normals are as accurate as differences of control points make them, far from
+    /// the origin and next to a pole too. A degenerate point has the reference's limit.
+    pub strict_normals: bool,
+}
+
+impl Demands {
+    /// Everything, as the reference and the twin provide.
+    pub const ALL: Self = Self { watertight: true, strict_normals: true };
+
+    /// These demands, with [`watertight`](Self::watertight) set.
+    pub const fn with_watertight(self, watertight: bool) -> Self {
+        Self { watertight, ..self }
+    }
+
+    /// These demands, with [`strict_normals`](Self::strict_normals) set.
+    pub const fn with_strict_normals(self, strict_normals: bool) -> Self {
+        Self { strict_normals, ..self }
+    }
+}
+
+/// Judges anyone's samples of `control` at `uv`. A list of tangents is judged unless it is empty.
+pub fn judge(
+    control: &[Patch],
+    uv: &[Vec2],
+    demands: Demands,
+    candidate: &Samples,
+) -> Result<Verdict, InputError> {
+    bezier::validate(control, uv)?;
+    let shape = [control.len(), uv.len(), 3];
+    let lengths = check_lengths(control.len() * uv.len(), candidate);
+    if !lengths.is_empty() {
+        return Ok(Verdict::new(lengths));
+    }
+    let judge_patch = |tally: Tally, (p, patch): (usize, &Patch)| {
+        let bounds = PatchBounds::new(patch, demands.strict_normals);
+        let samples = uv.par_iter().enumerate().with_min_len(256);
+        let judged = samples.fold(
+            || Tally::new(&shape),
+            |tally, (n, &at)| {
+                let allowed = bounds.as_ref().map_or(Allowed::ANYTHING, |bounds| bounds.at(at));
+                tally.with_sample(p * uv.len() + n, &allowed, candidate)
+            },
+        );
+        judged.reduce_with(Tally::merge).into_iter().fold(tally, Tally::merge)
+    };
+    let Tally { outputs, unit } = (control.par_iter().enumerate())
+        .fold(|| Tally::new(&shape), judge_patch)
+        .reduce(|| Tally::new(&shape), Tally::merge);
+    let given = outputs.into_iter().zip(lists(candidate)).filter(|(_, list)| !list.is_empty());
+    let verdict = Verdict::new(given.map(|(check, _)| check).chain([unit]));
+    Ok(verdict.and(seams::judge(control, uv, &candidate.positions, demands.watertight)))
+}
+
+/// Each output's name and what is asked of it. The first two are required.
+const OUTPUTS: [(&str, &str); 4] = [
+    ("positions", "on the patch"),
+    ("normals", "along ∂u × ∂v, or its limit"),
+    ("tangents_u", "the derivative by u"),
+    ("tangents_v", "the derivative by v"),
+];
+
+fn lists(samples: &Samples) -> [&[Vec3]; 4] {
+    [&samples.positions, &samples.normals, &samples.tangents_u, &samples.tangents_v]
+}
+
+/// A failed check for each list that has the wrong length.
+fn check_lengths(count: usize, candidate: &Samples) -> Vec<Check> {
+    let mut checks = Vec::new();
+    for (k, list) in lists(candidate).into_iter().enumerate() {
+        if list.len() != count && (k < 2 || !list.is_empty()) {
+            let mut check = Check::new(OUTPUTS[k].0, &[], Rule::Exact, "has P × N elements");
+            check.equal(0, count, list.len());
+            checks.push(check);
+        }
+    }
+    checks
+}
+
+/// The checks over some of the samples.
+struct Tally {
+    outputs: [Check; 4],
+    unit: Check,
+}
+
+impl Tally {
+    fn new(shape: &[usize; 3]) -> Self {
+        Self {
+            outputs: OUTPUTS.map(|(name, claim)| Check::new(name, shape, Rule::Bounded, claim)),
+            unit: Check::new("normals", &shape[..2], Rule::Invariant, "of unit length"),
+        }
+    }
+
+    fn with_sample(mut self, index: usize, allowed: &Allowed, candidate: &Samples) -> Self {
+        let outputs = self.outputs.iter_mut().zip(lists(candidate));
+        for ((check, list), bounds) in outputs.zip(allowed.outputs) {
+            let Some(got) = list.get(index) else { continue };
+            (0..3).for_each(|axis| check.within(3 * index + axis, bounds[axis], got[axis]));
+        }
+        let length = candidate.normals[index].as_dvec3().length();
+        if allowed.is_unspecified {
+            self.unit.pass_in_may_zone();
+        } else if (length - 1.0).abs() <= UNIT_ERROR || (length == 0.0 && allowed.may_lack_normal) {
+            self.unit.pass();
+        } else {
+            self.unit.fail(index, (length - 1.0).abs(), || {
+                [
+                    "length 1".into(),
+                    format!("length {}", length as f32),
+                    format!("±{UNIT_ERROR:.2e}"),
+                ]
+            });
+        }
+        self
+    }
+
+    fn merge(self, later: Self) -> Self {
+        let ([a, b, c, d], [e, f, g, h]) = (self.outputs, later.outputs);
+        let outputs = [a.merge(e), b.merge(f), c.merge(g), d.merge(h)];
+        Self { outputs, unit: self.unit.merge(later.unit) }
+    }
+}
