@@ -1,0 +1,166 @@
+//! The Direct3D 11 tessellator as compute passes: count, prefix sum, emit.
+//!
+//! [`encode`] leaves a mesh and the arguments to draw it on the GPU. [`tessellate`] reads one back.
+
+mod read_back;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+pub use read_back::tessellate;
+use refrast_reference::tessellate::{Counts, Domain, Options, Partitioning, Topology};
+
+use crate::device::{Binding, Work, compute_source};
+use crate::{Buffer, Error, Gpu, Shader, scan};
+
+/// The stage's WGSL.
+pub const SHADER: Shader = Shader {
+    name: "tessellate",
+    source: compute_source!("tessellate.wgsl", "row.wgsl", "pattern.wgsl"),
+};
+
+/// A tessellation on the GPU.
+///
+/// To draw it, bind `points` and `point_patches` as vertex buffers, or as storage to be read at
+/// `vertex_index`; bind `indices` as `Uint32`; and call `draw_indexed_indirect(draw.raw(), 0)`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Buffers {
+    /// Each point's (u, v). As long as the capacity; the unused end is zero.
+    pub points: Buffer<Vec2>,
+    /// The patch that each point belongs to.
+    pub point_patches: Buffer<u32>,
+    /// Indices into `points`, [`Topology::corners`] of them for each primitive.
+    pub indices: Buffer<u32>,
+    /// Each patch's first primitive, and then the total. Dropped patches are counted too.
+    pub offsets: Buffer<u32>,
+    /// The same for points.
+    pub point_offsets: Buffer<u32>,
+    /// The arguments of one indexed indirect draw of all patches that fit.
+    pub draw: Buffer<[u32; 5]>,
+    /// One element, which says whether they all did.
+    pub report: Buffer<Report>,
+}
+
+/// Whether the capacity was enough, and what would be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Report {
+    /// How many patches were left out: the first that did not fit whole, and all after it.
+    pub dropped_patches: u32,
+    /// The points of all patches, or `u32::MAX` if there are more.
+    pub points_needed: u32,
+    /// The primitives of all patches, or `u32::MAX` if there are more.
+    pub primitives_needed: u32,
+}
+
+/// Records the tessellation of `factors` into new buffers with room for `capacity`.
+///
+/// Nothing is read back, so an earlier pass may compute the factors. Patches that exceed the
+/// capacity are dropped whole, and counted in [`Buffers::report`].
+pub fn encode(
+    gpu: &Gpu,
+    encoder: &mut wgpu::CommandEncoder,
+    factors: &Buffer<f32>,
+    options: &Options,
+    capacity: Counts,
+) -> Result<Buffers, Error> {
+    gpu.require(wgpu::DownlevelFlags::INDIRECT_EXECUTION)?;
+    let plan = Plan::encode(gpu, encoder, factors, options, capacity)?;
+    let length = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
+    let index_count = length(capacity.primitives).saturating_mul(options.topology.corners());
+    let out = Buffers {
+        points: gpu.zeroed("points", length(capacity.points))?,
+        point_patches: gpu.zeroed("patches of points", length(capacity.points))?,
+        indices: gpu.zeroed("indices", index_count)?,
+        draw: gpu.zeroed("draw arguments", 1)?,
+        report: gpu.zeroed("report", 1)?,
+        offsets: plan.offsets,
+        point_offsets: plan.point_offsets,
+    };
+    let point_work = gpu.zeroed("point workgroups", 1)?;
+    let primitive_work = gpu.zeroed("primitive workgroups", 1)?;
+
+    let shared =
+        [plan.params, out.point_offsets.write(3), out.offsets.write(4), out.report.write(5)];
+    let mut pass = |entry, own: &[Binding], work| {
+        gpu.dispatch(encoder, &SHADER, entry, &[&shared, own].concat(), work)
+    };
+    pass("fit", &[], Work::Items(out.offsets.len() - 1))?;
+    let arguments = [out.draw.write(6), point_work.write(7), primitive_work.write(8)];
+    pass("launch", &arguments, Work::Groups(1))?;
+    let points = [plan.rows.write(2), out.points.write(9), out.point_patches.write(10)];
+    pass("emit_points", &points, Work::Indirect(&point_work))?;
+    let primitives = [plan.rows.write(2), out.indices.write(11)];
+    pass("emit_primitives", &primitives, Work::Indirect(&primitive_work))?;
+    Ok(out)
+}
+
+/// Each patch's rounded factors, and its place in the output.
+struct Plan {
+    params: Binding,
+    rows: Buffer<u32>,
+    offsets: Buffer<u32>,
+    point_offsets: Buffer<u32>,
+}
+
+impl Plan {
+    fn encode(
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        factors: &Buffer<f32>,
+        options: &Options,
+        capacity: Counts,
+    ) -> Result<Self, Error> {
+        let patches = options.patch_count(factors.len())?;
+        let plan = Self {
+            params: gpu.uniform(0, &params(options, patches, capacity))?,
+            rows: gpu.zeroed("rows", factors.len())?,
+            offsets: gpu.zeroed("offsets", patches + 1)?,
+            point_offsets: gpu.zeroed("point offsets", patches + 1)?,
+        };
+        let bindings = [
+            plan.params.clone(),
+            factors.read(1),
+            plan.rows.write(2),
+            plan.point_offsets.write(3),
+            plan.offsets.write(4),
+        ];
+        gpu.dispatch(encoder, &SHADER, "count", &bindings, Work::Items(patches))?;
+        scan::encode(gpu, encoder, &plan.point_offsets)?;
+        scan::encode(gpu, encoder, &plan.offsets)?;
+        Ok(plan)
+    }
+}
+
+/// `Params` in the shader.
+fn params(options: &Options, patches: usize, capacity: Counts) -> [u32; 10] {
+    // Far enough below 2³² that the sums cross it before they can wrap.
+    let bounded = |count: u64| count.min(1 << 30) as u32;
+    [
+        match options.domain {
+            Domain::Tri => 0,
+            Domain::Quad => 1,
+            Domain::Isoline => 2,
+        },
+        match options.partitioning {
+            Partitioning::Integer => 0,
+            Partitioning::Pow2 => 1,
+            Partitioning::FractionalOdd => 2,
+            Partitioning::FractionalEven => 3,
+        },
+        match options.topology {
+            Topology::Point => 0,
+            Topology::Line => 1,
+            Topology::TriangleCw => 2,
+            Topology::TriangleCcw => 3,
+        },
+        options.max_factor.to_bits(),
+        patches as u32,
+        options.domain.factor_count() as u32,
+        options.domain.edge_count() as u32,
+        options.topology.corners() as u32,
+        bounded(capacity.points),
+        bounded(capacity.primitives),
+    ]
+}
