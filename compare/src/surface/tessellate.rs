@@ -1,1 +1,0 @@
-//! The Direct3D 11 tessellator.

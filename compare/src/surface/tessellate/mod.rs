@@ -1,0 +1,149 @@
+//! The rule of `tessellate`: exact up to order.
+//!
+//! The pattern is fixed-point arithmetic, so no coordinate may differ at all. What is free is how it
+//! is stored: the order of points, whether they are shared or repeated, the order of a patch's
+//! primitives, and which corner a triangle starts at.
+
+mod blame;
+mod matching;
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use glam::Vec2;
+use matching::{Mesh, Mismatch, key};
+use rayon::prelude::*;
+use refrast_reference::InputError;
+use refrast_reference::tessellate::{Options, Tessellation, tessellate};
+
+use crate::{Check, Rule, Verdict};
+
+/// Anyone's tessellation.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Candidate<'a> {
+    /// Each point's (u, v).
+    pub points: &'a [Vec2],
+    /// Indices into `points`, one primitive after another.
+    pub indices: &'a [u32],
+    /// Each patch's first primitive, and then the number of primitives.
+    pub offsets: &'a [u32],
+}
+
+impl<'a> Candidate<'a> {
+    /// The candidate that these arrays make.
+    pub fn new(points: &'a [Vec2], indices: &'a [u32], offsets: &'a [u32]) -> Self {
+        Self { points, indices, offsets }
+    }
+}
+
+impl<'a> From<&'a Tessellation> for Candidate<'a> {
+    fn from(mesh: &'a Tessellation) -> Self {
+        Self::new(&mesh.points, &mesh.indices, &mesh.offsets)
+    }
+}
+
+/// Judges a tessellation of `factors`. A failure names the patch, and the one value at fault
+/// wherever the rest of the mesh singles it out.
+pub fn judge<'a>(
+    factors: &[f32],
+    options: &Options,
+    candidate: impl Into<Candidate<'a>>,
+) -> Result<Verdict, InputError> {
+    let candidate = candidate.into();
+    let reference = tessellate(factors, options)?;
+    let corners = options.topology.corners();
+    let expected = Mesh { points: &reference.points, indices: &reference.indices, corners };
+    let got = Mesh { points: candidate.points, indices: candidate.indices, corners };
+
+    let bounds = patch_bounds(&reference.offsets, candidate.offsets, got.primitive_count());
+    let rows = |patch: usize| -> Range<usize> {
+        let bound = |patch: usize| got.primitive_count().min(bounds[patch] as usize);
+        bound(patch)..bound(patch + 1)
+    };
+    let mismatches: Vec<Mismatch> = (0..bounds.len() - 1)
+        .into_par_iter()
+        .filter_map(|patch| {
+            Mismatch::find(patch, &expected, reference.primitive_range(patch), &got, rows(patch))
+        })
+        .collect();
+
+    let mut checks = vec![offsets(&reference.offsets, candidate.offsets)];
+    checks.extend(blame::checks(&got, &mismatches));
+    checks.push(index_count(&expected, &got));
+    // Beside other faults, a point that nothing uses is a symptom.
+    if checks.iter().all(Check::passed) {
+        checks.extend(spare_points(&expected, &got));
+    }
+    Ok(Verdict::new(checks))
+}
+
+/// Where to look for each patch's primitives.
+///
+/// The candidate's offsets count only if they account for a different number of primitives. So one
+/// wrong offset implicates no primitive, and one miscounted patch none of the later patches'.
+fn patch_bounds<'a>(expected: &'a [u32], got: &'a [u32], primitives: usize) -> &'a [u32] {
+    let spans_all = |offsets: &[u32]| offsets.last().is_some_and(|&end| end as usize == primitives);
+    let coherent = got.len() == expected.len() && got[0] == 0 && got.is_sorted() && spans_all(got);
+    if coherent && !spans_all(expected) { got } else { expected }
+}
+
+fn offsets(expected: &[u32], got: &[u32]) -> Check {
+    let length = expected.len().max(got.len());
+    let mut check = Check::new("offsets", &[length], Rule::Exact, "each patch's first primitive");
+    for place in 0..length {
+        if expected.get(place) == got.get(place) {
+            check.pass();
+            continue;
+        }
+        check.fail(place, 0.0, || {
+            let show = |list: &[u32]| list.get(place).map_or("nothing".into(), u32::to_string);
+            let role = match place {
+                0 => "the start of patch 0".into(),
+                _ if place < expected.len() => format!("the end of patch {}", place - 1),
+                _ => "past the last patch".into(),
+            };
+            [format!("{} ({role})", show(expected)), show(got), "no difference".into()]
+        });
+    }
+    check
+}
+
+/// Catches primitives that lie outside every patch's range.
+fn index_count(expected: &Mesh, got: &Mesh) -> Check {
+    let lengths = [expected, got].map(|mesh| mesh.indices.len());
+    let shape = [got.primitive_count()];
+    let mut check = Check::new("indices", &shape, Rule::Exact, "the number of primitives");
+    if lengths[0] == lengths[1] {
+        check.pass();
+    } else {
+        check.fail(lengths[0].min(lengths[1]) / got.corners, 0.0, || {
+            let [expected, got] =
+                lengths.map(|length| format!("{} in all", length as f64 / got.corners as f64));
+            [expected, got, "no difference".into()]
+        });
+    }
+    check
+}
+
+/// Judges the points that no primitive uses, if there are any. Welding may leave copies behind;
+/// anything else is a value that no tessellator made.
+fn spare_points(expected: &Mesh, got: &Mesh) -> Option<Check> {
+    let mut used = vec![false; got.points.len()];
+    got.indices.iter().for_each(|&index| used[index as usize] = true);
+    let spare = || got.points.iter().enumerate().filter(|&(index, _)| !used[index]);
+    spare().next()?;
+    let pattern: HashSet<u64> = expected.points.iter().map(|&point| key(point)).collect();
+    let statement = "a point that no primitive uses repeats one of the pattern";
+    let mut check = Check::new("points", &[used.len()], Rule::ExactUpToOrder, statement);
+    for (index, &point) in spare() {
+        if pattern.contains(&key(point)) {
+            check.pass();
+        } else {
+            check.fail(index, 0.0, || {
+                ["a point of some patch".into(), point.to_string(), "no other".into()]
+            });
+        }
+    }
+    Some(check)
+}

@@ -1,1 +1,0 @@
-//! The reference's `tessellate` against independent truth, and its rule against wrong results.
