@@ -58,7 +58,8 @@ fn rows<T: refrast_reference::Element>(
         [0, ..] => Ok(Vec::new()),
         [_, columns] if columns == width => arrays.list(name),
         ref shape => {
-            let cause = format!("has the shape {shape:?}, but this `{reason}` needs rows of {width}");
+            let cause =
+                format!("has the shape {shape:?}, but this `{reason}` needs rows of {width}");
             Err(InputError::new(name, cause))
         }
     }

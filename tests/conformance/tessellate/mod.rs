@@ -88,7 +88,8 @@ fn sums_that_wrap_are_reported(gpu: &Gpu) {
 
 fn work_beyond_a_binding_is_split(gpu: &Gpu) {
     let adapter = gpu.adapter().raw();
-    let required_limits = wgpu::Limits { max_storage_buffer_binding_size: 4096, ..adapter.limits() };
+    let required_limits =
+        wgpu::Limits { max_storage_buffer_binding_size: 4096, ..adapter.limits() };
     let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
     let (device, queue) = ready(adapter.request_device(&descriptor)).unwrap();
     let small = Gpu::on_device(adapter, &device, &queue);
@@ -121,6 +122,10 @@ fn planted_bugs_are_caught(gpu: &Gpu) {
         gpu.replace_shader(&SHADER, &SHADER.source.replace(right, wrong)).unwrap();
         let mesh = twin::tessellate(gpu, &factors, &QUADS).unwrap();
         let verdict = judge(&factors, &QUADS, &mesh).unwrap();
-        assert_eq!(verdict.failures().next().map(|check| &check.output[..]), Some(output), "{verdict}");
+        assert_eq!(
+            verdict.failures().next().map(|check| &check.output[..]),
+            Some(output),
+            "{verdict}"
+        );
     }
 }

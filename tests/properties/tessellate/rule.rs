@@ -86,7 +86,11 @@ fn assert_blames(verdict: &Verdict, output: &str, index: &[usize], patch: usize)
     let blamed: Vec<_> = verdict.failures().collect();
     let [check] = blamed[..] else { panic!("{output}{index:?} is not one failure:\n{verdict}") };
     let worst = check.worst.as_ref().unwrap();
-    assert_eq!((&check.output[..], &worst.index[..], check.broken), (output, index, 1), "{verdict}");
+    assert_eq!(
+        (&check.output[..], &worst.index[..], check.broken),
+        (output, index, 1),
+        "{verdict}"
+    );
     assert!(worst.expected.contains(&format!("patch {patch})")), "{verdict}");
 }
 
@@ -121,16 +125,33 @@ fn a_changed_index_is_named() {
                 let (verdict, row) = (judge(&wrong), place / corners);
                 if mesh.points.get(changed as usize) == Some(&mesh.points[index as usize]) {
                     verdict.assert_passed();
-                } else if corners == 1 && changed < count && mesh.indices[0] != 0 {
+                } else if corners == 1 && changed < count {
                     // Of two equal points in a shuffled list, either may be the intruder.
-                    assert!(verdict.failures().all(|check| check.output == "indices"));
-                    assert!(!verdict.passed());
+                    let check = verdict.failures().next().unwrap();
+                    let blamed = wrong.indices[check.worst.as_ref().unwrap().index[0]];
+                    assert_eq!(check.output, "indices");
+                    assert_eq!(mesh.points[blamed as usize], mesh.points[changed as usize]);
                 } else {
-                    assert_blames(&verdict, "indices", &[row, place % corners], patch_of(mesh, row));
+                    assert_blames(
+                        &verdict,
+                        "indices",
+                        &[row, place % corners],
+                        patch_of(mesh, row),
+                    );
                 }
             }
         }
     });
+}
+
+#[test]
+fn of_two_equal_points_the_one_out_of_place_is_named() {
+    let options = Options::new(Domain::Tri, Partitioning::Integer).with_topology(Topology::Point);
+    for copied in [4, 6] {
+        let mut wrong = tessellate(&[3.0; 4], &options).unwrap();
+        wrong.indices[5] = copied;
+        assert_blames(&judge(&[3.0; 4], &options, &wrong).unwrap(), "indices", &[5, 0], 0);
+    }
 }
 
 #[test]
