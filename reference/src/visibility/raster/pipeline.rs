@@ -1,0 +1,239 @@
+//! The fixed-function state of a draw, under WebGPU's names.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::Blend;
+use crate::InputError;
+
+/// The fixed-function state of a draw. Start from the default, and set what differs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pipeline {
+    /// What the vertices form. Triangles by default.
+    pub topology: Topology,
+    /// Vertices snap to multiples of 2⁻ⁿ pixels, for n up to 16. The default is 8.
+    pub subpixel_bits: u32,
+    /// The winding of a front face.
+    pub front_face: FrontFace,
+    /// The faces that are not drawn.
+    pub cull: Cull,
+    /// The only pixels that may change; all by default.
+    pub scissor: Option<Rect>,
+    /// How a fragment's depth must compare with the stored one. `Less` by default.
+    pub depth_compare: Compare,
+    /// Whether a fragment that passes stores its depth. It does by default.
+    pub depth_write: bool,
+    /// An offset to each triangle's depth.
+    pub depth_bias: DepthBias,
+    /// How a colour combines with the stored one. By default it replaces it.
+    pub blend: Option<Blend>,
+}
+
+impl Default for Pipeline {
+    fn default() -> Self {
+        Self {
+            topology: Topology::default(),
+            subpixel_bits: 8,
+            front_face: FrontFace::default(),
+            cull: Cull::default(),
+            scissor: None,
+            depth_compare: Compare::default(),
+            depth_write: true,
+            depth_bias: DepthBias::default(),
+            blend: None,
+        }
+    }
+}
+
+impl Pipeline {
+    /// The finest subpixel grid on which the largest target's edge functions fit 64 bits.
+    pub const MAX_SUBPIXEL_BITS: u32 = 16;
+
+    /// The pixels that a draw may change in a target of this size.
+    pub fn region(&self, width: u32, height: u32) -> Rect {
+        self.scissor.unwrap_or(Rect::new(0, 0, width, height))
+    }
+
+    pub(super) fn validate(&self, width: u32, height: u32) -> Result<(), InputError> {
+        if self.subpixel_bits > Self::MAX_SUBPIXEL_BITS {
+            let cause =
+                format!("{} is outside 0 to {}", self.subpixel_bits, Self::MAX_SUBPIXEL_BITS);
+            return Err(InputError::new("subpixel_bits", cause));
+        }
+        let region = self.region(width, height);
+        if region.columns().end > width || region.rows().end > height {
+            let cause = format!("{:?} reaches outside {width}×{height}", <[u32; 4]>::from(region));
+            return Err(InputError::new("scissor", cause));
+        }
+        let DepthBias { constant, slope_scale, clamp } = self.depth_bias;
+        for (field, value) in [
+            ("depth_bias", constant as f32),
+            ("depth_bias_slope_scale", slope_scale),
+            ("depth_bias_clamp", clamp),
+        ] {
+            if !value.is_finite() {
+                return Err(InputError::new(field, format!("{value} is not finite")));
+            }
+            if value != 0.0 && self.topology != Topology::TriangleList {
+                return Err(InputError::new(field, "must be 0 for lines and points"));
+            }
+        }
+        self.blend.as_ref().map_or(Ok(()), Blend::validate)
+    }
+}
+
+/// What a draw's vertices form.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Topology {
+    /// Squares one pixel wide.
+    PointList,
+    /// Lines one pixel wide: along the minor axis with one sample, across the line with four.
+    LineList,
+    /// Triangles.
+    #[default]
+    TriangleList,
+}
+
+impl Topology {
+    /// The number of vertices in one primitive.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::PointList => 1,
+            Self::LineList => 2,
+            Self::TriangleList => 3,
+        }
+    }
+}
+
+/// The winding of a front face, with y up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum FrontFace {
+    /// Counter-clockwise.
+    #[default]
+    Ccw,
+    /// Clockwise.
+    Cw,
+}
+
+/// The faces that are not drawn. Lines and points are never culled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cull {
+    /// Every triangle is drawn.
+    #[default]
+    None,
+    /// Only back faces are drawn.
+    Front,
+    /// Only front faces are drawn.
+    Back,
+}
+
+/// How a new depth must compare with the stored one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Compare {
+    /// Nothing passes.
+    Never,
+    /// New < stored.
+    #[default]
+    Less,
+    /// New = stored.
+    Equal,
+    /// New ≤ stored.
+    LessEqual,
+    /// New > stored.
+    Greater,
+    /// New ≠ stored.
+    NotEqual,
+    /// New ≥ stored.
+    GreaterEqual,
+    /// Everything passes.
+    Always,
+}
+
+impl Compare {
+    /// Whether `new` passes against `stored`.
+    #[inline]
+    pub fn passes(self, new: f32, stored: f32) -> bool {
+        match self {
+            Self::Never => false,
+            Self::Less => new < stored,
+            Self::Equal => new == stored,
+            Self::LessEqual => new <= stored,
+            Self::Greater => new > stored,
+            Self::NotEqual => new != stored,
+            Self::GreaterEqual => new >= stored,
+            Self::Always => true,
+        }
+    }
+}
+
+/// An offset to a triangle's depth, as WebGPU defines it for `depth32float`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DepthBias {
+    /// In ulps of the triangle's greatest depth.
+    pub constant: i32,
+    /// In units of the greater of its depth's slopes along x and y, per pixel.
+    pub slope_scale: f32,
+    /// The greatest offset if positive, the least if negative, and no limit if 0.
+    pub clamp: f32,
+}
+
+/// A rectangle of pixels. A case file writes it as `[x, y, width, height]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "[u32; 4]", into = "[u32; 4]")]
+pub struct Rect {
+    /// The leftmost column.
+    pub x: u32,
+    /// The top row.
+    pub y: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Rect {
+    /// The rectangle whose top left pixel is (x, y).
+    pub fn new(x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self { x, y, width, height }
+    }
+
+    /// Its columns.
+    #[inline]
+    pub fn columns(self) -> Range<u32> {
+        self.x..self.x.saturating_add(self.width)
+    }
+
+    /// Its rows.
+    #[inline]
+    pub fn rows(self) -> Range<u32> {
+        self.y..self.y.saturating_add(self.height)
+    }
+
+    /// The pixels in both rectangles, if there are any.
+    #[inline]
+    pub fn intersect(self, other: Self) -> Option<Self> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let right = self.columns().end.min(other.columns().end);
+        let bottom = self.rows().end.min(other.rows().end);
+        (x < right && y < bottom).then(|| Self::new(x, y, right - x, bottom - y))
+    }
+}
+
+impl From<[u32; 4]> for Rect {
+    fn from([x, y, width, height]: [u32; 4]) -> Self {
+        Self { x, y, width, height }
+    }
+}
+
+impl From<Rect> for [u32; 4] {
+    fn from(rect: Rect) -> Self {
+        [rect.x, rect.y, rect.width, rect.height]
+    }
+}

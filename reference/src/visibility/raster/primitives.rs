@@ -1,0 +1,66 @@
+//! Which vertices make up each primitive of a draw.
+
+use super::Topology;
+use crate::InputError;
+
+/// The vertices of a draw, and the order in which they form primitives.
+#[derive(Clone, Copy, Debug)]
+pub struct Primitives<'a> {
+    pub(super) vertex_count: usize,
+    indices: Option<&'a [u32]>,
+}
+
+impl<'a> Primitives<'a> {
+    /// Each of `vertex_count` vertices once, in order.
+    pub fn sequential(vertex_count: usize) -> Self {
+        Self { vertex_count, indices: None }
+    }
+
+    /// The vertices that `indices` name, out of `vertex_count`.
+    pub fn indexed(vertex_count: usize, indices: &'a [u32]) -> Self {
+        Self { vertex_count, indices: Some(indices) }
+    }
+
+    /// The number of primitives.
+    pub fn count(&self, topology: Topology) -> usize {
+        self.len() / topology.corners()
+    }
+
+    /// The vertices of one primitive. A line or a point repeats its last.
+    ///
+    /// # Panics
+    /// If there are indices, but not that many.
+    #[inline]
+    pub fn vertices(&self, topology: Topology, primitive: usize) -> [usize; 3] {
+        let corners = topology.corners();
+        [0, 1, 2].map(|corner: usize| {
+            let place = primitive * corners + corner.min(corners - 1);
+            self.indices.map_or(place, |indices| indices[place] as usize)
+        })
+    }
+
+    fn len(&self) -> usize {
+        self.indices.map_or(self.vertex_count, <[u32]>::len)
+    }
+
+    pub(super) fn validate(&self, topology: Topology) -> Result<(), InputError> {
+        let field = if self.indices.is_some() { "indices" } else { "positions" };
+        let corners = topology.corners();
+        for (field, count) in [("positions", self.vertex_count), (field, self.len())] {
+            if u32::try_from(count).is_err() {
+                return Err(InputError::new(field, format!("{count} are more than 32 bits count")));
+            }
+        }
+        if !self.len().is_multiple_of(corners) {
+            let cause = format!("{} vertices do not form primitives of {corners}", self.len());
+            return Err(InputError::new(field, cause));
+        }
+        let indices = self.indices.unwrap_or_default();
+        let Some(place) = indices.iter().position(|&i| i as usize >= self.vertex_count) else {
+            return Ok(());
+        };
+        let (index, at, count) =
+            (indices[place], [place / corners, place % corners], self.vertex_count);
+        Err(InputError::new(field, format!("{index} at {at:?} is not one of {count} vertices")))
+    }
+}

@@ -1,0 +1,128 @@
+//! From clip space to fixed-point window coordinates.
+
+use glam::{DVec2, DVec4, Vec4};
+
+use super::clip::Volume;
+use super::{Pipeline, Rect, sample_positions};
+use crate::InputError;
+
+/// How far the guard band reaches from the target's centre, in pixels. With 16 subpixel bits two
+/// points then differ by at most 2³¹ units, and an edge function stays within 2⁶².
+const GUARD_BAND: f64 = 16_384.0;
+
+/// Samples lie on eighths of a pixel, so coordinates keep three bits however coarsely they snap.
+const SAMPLE_BITS: u32 = 3;
+
+/// A place in the window, y down, in units of 2^−[`Screen::bits`] pixels.
+pub(super) type Point = [i32; 2];
+
+/// A position after the perspective divide and snapping.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Projected {
+    pub point: Point,
+    pub depth: f32,
+}
+
+/// A shaded vertex. It is projected once, however many primitives share it.
+#[derive(Clone, Copy)]
+pub(super) struct Vertex {
+    pub position: Vec4,
+    /// Meaningful only if `outcode` is 0.
+    pub projected: Projected,
+    /// The planes that it is outside of, or [`Vertex::UNUSABLE`].
+    pub outcode: u8,
+}
+
+impl Vertex {
+    /// The position is not finite, or is the eye itself: its primitives are dropped.
+    pub const UNUSABLE: u8 = 0x80;
+}
+
+/// The geometry of one draw's window.
+pub(super) struct Screen {
+    /// The number of fractional bits in a [`Point`].
+    pub bits: u32,
+    /// The pixels that the draw may change.
+    pub region: Rect,
+    pub volume: Volume,
+    samples: &'static [[u32; 2]],
+    subpixel_bits: u32,
+    /// Half the target's size, in subpixel steps.
+    half_size: DVec2,
+}
+
+impl Screen {
+    pub fn new(size: [u32; 3], pipeline: &Pipeline) -> Result<Self, InputError> {
+        let [width, height, samples] = size;
+        pipeline.validate(width, height)?;
+        let half_size = DVec2::new(width.into(), height.into()) / 2.0;
+        Ok(Self {
+            bits: pipeline.subpixel_bits.max(SAMPLE_BITS),
+            region: pipeline.region(width, height),
+            volume: Volume { guard_band: GUARD_BAND / half_size },
+            samples: sample_positions(samples)?,
+            subpixel_bits: pipeline.subpixel_bits,
+            half_size: half_size * f64::from(1 << pipeline.subpixel_bits),
+        })
+    }
+
+    #[inline]
+    pub fn vertex(&self, position: Vec4) -> Vertex {
+        let usable = position.is_finite() && position != Vec4::ZERO;
+        let exact = position.as_dvec4();
+        let outcode = if usable { self.volume.outcode(exact) } else { Vertex::UNUSABLE };
+        let projected = if outcode == 0 { self.project(exact) } else { Projected::default() };
+        Vertex { position, projected, outcode }
+    }
+
+    /// Divides by a positive w, and snaps to the nearest subpixel step with ties to even.
+    #[inline]
+    pub fn project(&self, position: DVec4) -> Projected {
+        let DVec4 { x, y, z, w } = position;
+        // The clamps only undo the clipper's rounding.
+        let limit = self.volume.guard_band;
+        let device = DVec2::new(x / w, -y / w).clamp(-limit, limit);
+        let steps = (device * self.half_size + self.half_size).to_array();
+        Projected {
+            point: steps.map(|s| (s.round_ties_even() as i32) << (self.bits - self.subpixel_bits)),
+            depth: (z / w).clamp(0.0, 1.0) as f32,
+        }
+    }
+
+    #[inline]
+    pub fn sample_count(&self) -> usize {
+        self.samples.len()
+    }
+
+    /// Half a pixel, in the units of a [`Point`].
+    #[inline]
+    pub fn half_pixel(&self) -> i32 {
+        1 << (self.bits - 1)
+    }
+
+    #[inline]
+    pub fn center(&self, pixel: [u32; 2]) -> Point {
+        pixel.map(|whole| (whole << self.bits) as i32 + self.half_pixel())
+    }
+
+    #[inline]
+    pub fn sample(&self, pixel: [u32; 2], sample: usize) -> Point {
+        let eighths = |axis: usize| (pixel[axis] << SAMPLE_BITS) + self.samples[sample][axis];
+        [0, 1].map(|axis| (eighths(axis) << (self.bits - SAMPLE_BITS)) as i32)
+    }
+
+    /// The pixels of the region that may have a sample within the bounding box of `points`.
+    #[inline]
+    pub fn bounds(&self, [a, b, c]: [Point; 3]) -> Option<Rect> {
+        // No sample is nearer than this to its pixel's border.
+        let inset = (self.samples[0][1] << (self.bits - SAMPLE_BITS)) as i32;
+        let [(x, width), (y, height)] = [0, 1].map(|axis| {
+            let (low, high) =
+                (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+            let first = ((low + inset - 1) >> self.bits).max(0);
+            let end = ((high - inset) >> self.bits) + 1;
+            (first as u32, (end - first).max(0) as u32)
+        });
+        Rect::new(x, y, width, height).intersect(self.region)
+    }
+}

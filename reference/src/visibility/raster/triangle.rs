@@ -1,0 +1,128 @@
+//! A snapped triangle, and the definition of its coverage, weights and depth at a point.
+//!
+//! All three follow from edge functions, which are exact integers. So none depends on the tile or
+//! the order in which pixels are visited, and a sliver is as accurate as any other triangle: a plane
+//! equation in f32 would lose a bit for each doubling of its length over its width.
+
+use super::screen::{Point, Projected};
+use super::{DepthBias, Rect};
+
+/// What setup leaves of a primitive: a whole triangle, or a piece of a clipped one, a line or a point.
+#[derive(Clone, Copy)]
+pub(super) struct Triangle {
+    pub points: [Point; 3],
+    /// The depth at the first point, and how much deeper the other two are.
+    pub depth: [f32; 3],
+    /// The pixels that it may cover.
+    pub bounds: Rect,
+    pub primitive: u32,
+    /// For a piece, where its batch keeps the weights of the primitive's vertices.
+    pub piece: Option<u16>,
+    pub front_facing: bool,
+}
+
+/// Twice the area of a triangle: positive if it is clockwise as seen in the window.
+#[inline]
+pub(super) fn doubled_area([a, b, c]: [Point; 3]) -> i64 {
+    let from_a = |point: Point, axis: usize| i64::from(point[axis]) - i64::from(a[axis]);
+    from_a(b, 0) * from_a(c, 1) - from_a(b, 1) * from_a(c, 0)
+}
+
+/// The edge opposite one corner. Its function is 0 on the edge, and twice the area at that corner.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    origin: Point,
+    /// How the function grows along x and y.
+    pub gradient: [i64; 2],
+    /// The least value that is inside: 0 on a top or left edge, and otherwise 1.
+    pub threshold: i64,
+}
+
+impl Edge {
+    #[inline]
+    fn new(from: Point, to: Point, sign: i64) -> Self {
+        let [dx, dy] = [0, 1].map(|axis| sign * (i64::from(to[axis]) - i64::from(from[axis])));
+        let gradient = [-dy, dx];
+        // The inside is to the right of a left edge, and straight below a top edge.
+        let top_left = gradient[0] > 0 || (gradient[0] == 0 && gradient[1] > 0);
+        Self { origin: from, gradient, threshold: i64::from(!top_left) }
+    }
+
+    #[inline]
+    pub fn at(&self, point: Point) -> i64 {
+        let [dx, dy] = [0, 1].map(|axis| i64::from(point[axis]) - i64::from(self.origin[axis]));
+        self.gradient[0] * dx + self.gradient[1] * dy
+    }
+}
+
+/// A triangle's functions of the window.
+pub(super) struct Equations {
+    pub edges: [Edge; 3],
+    inverse_area: f32,
+    depth: [f32; 3],
+}
+
+impl Equations {
+    #[inline]
+    pub fn new(triangle: &Triangle) -> Self {
+        let [a, b, c] = triangle.points;
+        let area = doubled_area(triangle.points);
+        let sign = area.signum();
+        Self {
+            edges: [Edge::new(b, c, sign), Edge::new(c, a, sign), Edge::new(a, b, sign)],
+            inverse_area: 1.0 / area.abs() as f32,
+            depth: triangle.depth,
+        }
+    }
+
+    /// The three edge functions at `point`.
+    #[inline]
+    pub fn at(&self, point: Point) -> [i64; 3] {
+        [self.edges[0].at(point), self.edges[1].at(point), self.edges[2].at(point)]
+    }
+
+    /// Whether the point with these edge functions is covered, by the top-left rule.
+    #[inline]
+    pub fn covers(&self, [a, b, c]: [i64; 3]) -> bool {
+        let [first, second, third] = &self.edges;
+        (a - first.threshold) | (b - second.threshold) | (c - third.threshold) >= 0
+    }
+
+    /// Its barycentric coordinates in the window.
+    #[inline]
+    pub fn weights(&self, functions: [i64; 3]) -> [f32; 3] {
+        functions.map(|function| function as f32 * self.inverse_area)
+    }
+
+    /// Its depth.
+    #[inline]
+    pub fn depth(&self, functions: [i64; 3]) -> f32 {
+        let ([_, b, c], [base, to_b, to_c]) = (self.weights(functions), self.depth);
+        (base + (b * to_b + c * to_c)).clamp(0.0, 1.0)
+    }
+}
+
+/// The [`Triangle::depth`] of these corners, whose points have `bits` fractional bits.
+#[inline]
+pub(super) fn biased_depth(corners: [Projected; 3], bias: DepthBias, bits: u32) -> [f32; 3] {
+    let [a, b, c] = corners.map(|corner| corner.depth);
+    let (to_b, to_c) = (b - a, c - a);
+    if bias.constant == 0 && bias.slope_scale == 0.0 {
+        return [a, to_b, to_c];
+    }
+    let points = corners.map(|corner| corner.point);
+    let [along_x, along_y] = [1, 0].map(|across| {
+        let span = |corner: usize| f64::from(points[corner][across]) - f64::from(points[0][across]);
+        (f64::from(to_b) * span(2) - f64::from(to_c) * span(1)).abs()
+    });
+    let slope = along_x.max(along_y) * f64::from(1 << bits) / doubled_area(points).abs() as f64;
+    const EXPONENT: u32 = 0x7F80_0000;
+    let ulp = f32::from_bits(a.max(b).max(c).to_bits() & EXPONENT) * f32::EPSILON;
+    let offset = f64::from(bias.constant) * f64::from(ulp) + f64::from(bias.slope_scale) * slope;
+    let clamped = match bias.clamp {
+        limit if limit > 0.0 => (offset as f32).min(limit),
+        limit if limit < 0.0 => (offset as f32).max(limit),
+        _ => offset as f32,
+    };
+    [a + clamped, to_b, to_c]
+}
