@@ -115,6 +115,19 @@ fn a_changed_coordinate_is_named() {
 }
 
 #[test]
+fn a_changed_coordinate_is_named_in_triangles_of_no_area() {
+    // One fixed-point step above a whole number, each new point lies on an old one.
+    let options = Options::new(Domain::Quad, Partitioning::FractionalOdd);
+    let factors = [3.00002, 1.00002, 5.0, 2.5, 3.00002, 5.00002];
+    let mesh = tessellate(&factors, &options).unwrap();
+    for (point, axis) in (0..mesh.points.len()).flat_map(|point| [(point, 0), (point, 1)]) {
+        let mut wrong = mesh.clone();
+        wrong.points[point][axis] += 1.5;
+        assert_blames(&judge(&factors, &options, &wrong).unwrap(), "points", &[point, axis], 0);
+    }
+}
+
+#[test]
 fn a_changed_index_is_named() {
     for_each_layout(|mesh, corners, judge| {
         let count = mesh.points.len() as u32;
@@ -126,11 +139,16 @@ fn a_changed_index_is_named() {
                 if mesh.points.get(changed as usize) == Some(&mesh.points[index as usize]) {
                     verdict.assert_passed();
                 } else if corners == 1 && changed < count {
-                    // Of two equal points in a shuffled list, either may be the intruder.
+                    // Of two equal points in a shuffled list, either may be the intruder; and if
+                    // nothing else uses the one picked, moving it would mend the patch too.
                     let check = verdict.failures().next().unwrap();
-                    let blamed = wrong.indices[check.worst.as_ref().unwrap().index[0]];
-                    assert_eq!(check.output, "indices");
-                    assert_eq!(mesh.points[blamed as usize], mesh.points[changed as usize]);
+                    let place = check.worst.as_ref().unwrap().index[0];
+                    let blamed = if check.output == "points" {
+                        place
+                    } else {
+                        wrong.indices[place] as usize
+                    };
+                    assert_eq!(mesh.points[blamed], mesh.points[changed as usize]);
                 } else {
                     assert_blames(
                         &verdict,

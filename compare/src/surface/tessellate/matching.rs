@@ -1,6 +1,6 @@
 //! Compares one patch's primitives as multisets, and pairs what is left over.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use glam::Vec2;
@@ -10,6 +10,10 @@ pub(super) type Shape = [u64; 3];
 
 /// The key of a corner whose index is out of range: a NaN, so equal to nothing in a pattern.
 const NOWHERE: u64 = u64::MAX;
+
+/// How many explanations of a corner are weighed. One wrong value leaves only a few; the limit keeps
+/// a list of points that are all wrong from taking quadratic time.
+const MOST_COMPLETIONS: usize = 16;
 
 /// A point's bits, with −0 as 0.
 pub(super) fn key(point: Vec2) -> u64 {
@@ -125,7 +129,7 @@ fn diagnose(got: &Mesh, extra: &[usize], missing: &[Shape]) -> Vec<(usize, Flaw)
     };
     let spellings: BTreeSet<Shape> =
         missing.iter().flat_map(|&shape| got.spellings(shape)).collect();
-    let completions: BTreeMap<(usize, Shape), u64> = spellings
+    let completions: BTreeSet<((usize, Shape), u64)> = spellings
         .iter()
         .flat_map(|&shape| (0..got.corners).map(move |at| (without(shape, at), shape[at])))
         .collect();
@@ -136,7 +140,15 @@ fn diagnose(got: &Mesh, extra: &[usize], missing: &[Shape]) -> Vec<(usize, Flaw)
             return Flaw::Reversed;
         }
         let completed = (0..got.corners).find_map(|corner| {
-            Some(Flaw::Corner { corner, wanted: *completions.get(&without(shape, corner))? })
+            // Where points coincide, several missing primitives have the same other corners.
+            let rest = without(shape, corner);
+            let choices = completions.range((rest, 0)..=(rest, u64::MAX)).take(MOST_COMPLETIONS);
+            let found = point(shape[corner]);
+            let wanted = choices.map(|&(_, wanted)| wanted).min_by_key(|&wanted| {
+                let changed_axes = point(wanted).cmpne(found).bitmask().count_ones();
+                (changed_axes, point(wanted).distance_squared(found).to_bits())
+            })?;
+            Some(Flaw::Corner { corner, wanted })
         });
         completed.unwrap_or(Flaw::Foreign)
     };
