@@ -7,11 +7,11 @@ use refrast::compare::bezier::{Demands, judge};
 use refrast::golden::Model;
 use refrast::golden::generate::bezier::vase;
 use refrast::gpu::bezier::SHADER;
-use refrast::gpu::{self, Gpu, wgpu};
+use refrast::gpu::{self, Gpu};
 use refrast::reference::bezier::{self, Patch, Samples};
 use refrast::reference::glam::{Vec2, Vec3, vec2};
 
-use crate::harness::Test;
+use crate::harness::{Test, with_binding_limit};
 
 pub const TESTS: &[Test] = &[
     Test::Assets("teapot_on_reference", teapot_on_reference),
@@ -90,11 +90,7 @@ fn extreme_patches_match_the_reference(gpu: &Gpu) {
 }
 
 fn split_work_arrives_in_order(gpu: &Gpu) {
-    let limits = wgpu::Limits { max_storage_buffer_binding_size: 1024, ..gpu.device().limits() };
-    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
-    let adapter = gpu.adapter().raw();
-    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-    let small = Gpu::on_device(adapter, &device, &queue);
+    let small = with_binding_limit(gpu, 1024);
     // A binding holds 85 samples: two patches at 9 points, or a part of one at 98.
     for uv in [pairs(&[0.0, 0.5, 1.0]), lattice().repeat(2)] {
         verdict(&small, &vase()[..5], &uv).assert_passed();

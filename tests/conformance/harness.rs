@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use libtest_mimic::Trial;
-use refrast::gpu::{self, Adapter, Gpu};
+use refrast::gpu::{self, Adapter, Gpu, Shader, wgpu};
 
 /// A named test, and what it needs.
 #[derive(Clone, Copy)]
@@ -42,21 +42,43 @@ impl Test {
 
 static ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(gpu::adapters);
 
-/// One test at a time has each device, so that it may replace a shader.
-static DEVICES: LazyLock<Vec<Mutex<Gpu>>> = LazyLock::new(|| {
-    ADAPTERS.iter().map(|adapter| Mutex::new(adapter.open().expect("the adapter opens"))).collect()
-});
+/// Opened on first use. One test at a time has each device, so that it may replace a shader.
+static DEVICES: LazyLock<Vec<Mutex<Option<Gpu>>>> =
+    LazyLock::new(|| ADAPTERS.iter().map(|_| Mutex::default()).collect());
+
+/// Closes the devices. A driver whose threads are still at work may crash as the process exits.
+pub fn close_devices() {
+    for device in DEVICES.iter() {
+        device.lock().unwrap_or_else(PoisonError::into_inner).take();
+    }
+}
+
+/// Another device on the same adapter, whose bindings hold so few `bytes` that work must be split.
+pub fn with_binding_limit(gpu: &Gpu, bytes: u64) -> Gpu {
+    let limits = wgpu::Limits { max_storage_buffer_binding_size: bytes, ..gpu.device().limits() };
+    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
+    let adapter = gpu.adapter().raw();
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
+    Gpu::on_device(adapter, &device, &queue)
+}
+
+/// Replaces `right` by `wrong` in a stage's shader, for the rest of this test.
+pub fn plant_bug(gpu: &Gpu, shader: &Shader, right: &str, wrong: &str) {
+    assert!(shader.source.contains(right), "`{right}` is no longer in the shader");
+    gpu.replace_shader(shader, &shader.source.replace(right, wrong)).unwrap();
+}
 
 /// A test that runs `test` on every adapter.
 pub fn on_each_adapter(name: String, test: impl Fn(&Gpu) + Send + 'static) -> Trial {
     let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");
     let run = move || {
         assert!(!DEVICES.is_empty(), "there is no adapter; `tools/with-gpu` installs one");
-        for device in DEVICES.iter() {
-            let gpu = device.lock().unwrap_or_else(PoisonError::into_inner);
-            let _context = NameOnFailure(gpu.adapter());
+        for (adapter, device) in ADAPTERS.iter().zip(DEVICES.iter()) {
+            let _context = NameOnFailure(adapter);
+            let mut device = device.lock().unwrap_or_else(PoisonError::into_inner);
+            let gpu = device.get_or_insert_with(|| adapter.open().unwrap());
             refrast::Stage::all().for_each(|stage| gpu.restore_shader(&stage.shader));
-            test(&gpu);
+            test(gpu);
         }
         Ok(())
     };

@@ -7,7 +7,7 @@ mod uniform;
 mod visibility;
 
 use refrast_reference::{Arrays, InputError};
-pub use surface::{bezier, tessellate};
+pub use surface::bezier;
 pub use visibility::raster;
 
 use crate::{Params, suggest};

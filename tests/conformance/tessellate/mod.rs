@@ -6,11 +6,11 @@ mod vectors;
 
 use refrast::compare::tessellate::judge;
 use refrast::gpu::tessellate::{self as twin, Buffers, SHADER};
-use refrast::gpu::{Error, Gpu, wgpu};
+use refrast::gpu::{Error, Gpu};
 use refrast::reference::Random;
 use refrast::reference::tessellate::{Counts, Domain, Options, Partitioning, tessellate};
 
-use crate::harness::Test;
+use crate::harness::{Test, plant_bug, with_binding_limit};
 
 pub const TESTS: &[Test] = &[
     Test::Gpu("matches_microsoft", matches_microsoft),
@@ -87,27 +87,13 @@ fn sums_that_wrap_are_reported(gpu: &Gpu) {
 }
 
 fn work_beyond_a_binding_is_split(gpu: &Gpu) {
-    let adapter = gpu.adapter().raw();
-    let required_limits =
-        wgpu::Limits { max_storage_buffer_binding_size: 4096, ..adapter.limits() };
-    let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
-    let (device, queue) = ready(adapter.request_device(&descriptor)).unwrap();
-    let small = Gpu::on_device(adapter, &device, &queue);
+    let small = with_binding_limit(gpu, 4096);
     // The culled run alone has more factors than a binding holds.
     let factors = [random_quads(20), vec![0.0; 6 * 400], random_quads(20)].concat();
     judge(&factors, &QUADS, &twin::tessellate(&small, &factors, &QUADS).unwrap())
         .unwrap()
         .assert_passed();
     assert!(matches!(twin::tessellate(&small, &[63.0; 6], &QUADS), Err(Error::Unsupported(_))));
-}
-
-/// The value of a future that does not wait, as wgpu's native ones do not.
-fn ready<T>(future: impl Future<Output = T>) -> T {
-    use std::task::{Context, Poll, Waker};
-    match std::pin::pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(value) => value,
-        Poll::Pending => panic!("the future is not ready"),
-    }
 }
 
 fn planted_bugs_are_caught(gpu: &Gpu) {
@@ -118,8 +104,7 @@ fn planted_bugs_are_caught(gpu: &Gpu) {
         ("bits <= F32_INFINITY", "bits < 0x80000000u", "offsets"),
     ];
     for (right, wrong, output) in bugs {
-        assert!(SHADER.source.contains(right), "{right}");
-        gpu.replace_shader(&SHADER, &SHADER.source.replace(right, wrong)).unwrap();
+        plant_bug(gpu, &SHADER, right, wrong);
         let mesh = twin::tessellate(gpu, &factors, &QUADS).unwrap();
         let verdict = judge(&factors, &QUADS, &mesh).unwrap();
         assert_eq!(

@@ -1,4 +1,3 @@
 //! The stages that make and store a surface.
 
 pub mod bezier;
-pub mod tessellate;

@@ -1,1 +1,0 @@
-//! Generated inputs of `tessellate`.
