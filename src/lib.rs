@@ -6,6 +6,7 @@
 
 mod error;
 mod picture;
+pub mod render;
 pub mod runner;
 mod stages;
 mod subject;

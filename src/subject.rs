@@ -47,8 +47,9 @@ impl Subject {
         self.job.reference().map_err(|error| self.refusal(error))
     }
 
-    /// The outputs of the twin.
-    pub fn twin(&self, gpu: &Gpu) -> Result<Arrays, Error> {
+    /// The outputs of the twin on `gpu`, or without one those of the reference.
+    pub fn evaluate(&self, gpu: Option<&Gpu>) -> Result<Arrays, Error> {
+        let Some(gpu) = gpu else { return Ok(self.reference()?) };
         self.job.twin(gpu).map_err(|error| self.twin_failure(error))
     }
 

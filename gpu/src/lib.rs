@@ -8,12 +8,14 @@
 
 mod device;
 mod error;
+mod lighting;
 mod scan;
 mod surface;
 mod visibility;
 
 pub use device::{Adapter, Buffer, Gpu, Shader, adapters};
 pub use error::Error;
+pub use lighting::studio;
 pub use surface::{bezier, tessellate};
 pub use visibility::raster;
 pub use wgpu;

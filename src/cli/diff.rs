@@ -7,7 +7,7 @@ use refrast::compare::diff::{self, Tolerance};
 use refrast::golden::{image, npy};
 use refrast::reference::Array;
 
-use super::Exit;
+use super::{Exit, extension};
 
 /// Compare two PNG images or .npy arrays: exactly, unless a tolerance is given
 #[derive(clap::Args)]
@@ -67,7 +67,7 @@ pub fn run(args: &Args) -> Result<Exit> {
 
 /// The file's values, and whether they are an image's.
 fn read(path: &Path) -> Result<(Array, bool)> {
-    match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+    match extension(path).as_str() {
         "npy" => Ok((npy::read(path)?, false)),
         "png" => Ok((image::read(path)?, true)),
         _ => bail!("{}: diff reads .png and .npy files", path.display()),

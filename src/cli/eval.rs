@@ -33,10 +33,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let subject = open_one(&args.case)?;
     let gpu = args.side.gpu()?;
-    let evaluate = || match &gpu {
-        Some(gpu) => subject.twin(gpu),
-        None => Ok(subject.reference()?),
-    };
+    let evaluate = || subject.evaluate(gpu.as_ref());
     // The first run on a device compiles its shaders.
     let mut outputs = if gpu.is_some() && args.json { evaluate()? } else { Arrays::new() };
     let mut times = Vec::new();

@@ -12,6 +12,7 @@ mod eval;
 mod exit;
 mod export;
 mod list;
+mod render;
 mod run;
 mod table;
 
@@ -45,6 +46,7 @@ enum Command {
     Export(export::Args),
     Check(check::Args),
     Bless(bless::Args),
+    Render(render::Args),
     Diff(diff::Args),
 }
 
@@ -68,6 +70,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Export(args) => export::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Bless(args) => bless::run(&args),
+        Command::Render(args) => render::run(&args),
         Command::Diff(args) => diff::run(&args),
     }
 }
@@ -82,4 +85,9 @@ fn open_one(selector: &Path) -> Result<Subject> {
             files.len()
         ),
     }
+}
+
+/// A file's extension, in lower case.
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

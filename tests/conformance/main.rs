@@ -4,21 +4,28 @@ mod bezier;
 mod generated;
 mod harness;
 mod raster;
+mod render;
 mod suite;
 mod tessellate;
 
 use libtest_mimic::Arguments;
 use refrast::Stage;
 
-const MODULES: &[(&str, &[harness::Test])] =
-    &[("bezier", bezier::TESTS), ("raster", raster::TESTS), ("tessellate", tessellate::TESTS)];
+const MODULES: &[(&str, &[harness::Test])] = &[
+    ("bezier", bezier::TESTS),
+    ("raster", raster::TESTS),
+    ("render", render::TESTS),
+    ("tessellate", tessellate::TESTS),
+];
 
-fn main() {
+fn main() -> std::process::ExitCode {
     let cases = refrast::golden::suite::built_in();
     let mut trials: Vec<_> = cases.into_iter().flat_map(suite::trials).collect();
     trials.extend(Stage::all().flat_map(generated::trials));
     for (module, tests) in MODULES {
         trials.extend(tests.iter().map(|test| test.trial(module)));
     }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+    let conclusion = libtest_mimic::run(&Arguments::from_args(), trials);
+    harness::close_devices();
+    conclusion.exit_code()
 }

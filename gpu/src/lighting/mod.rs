@@ -1,0 +1,3 @@
+//! What turns surfaces into pictures.
+
+pub mod studio;
