@@ -1,0 +1,8 @@
+//! The command, as users run it. Nothing here needs an adapter.
+
+mod bad_input;
+mod diff;
+mod exchange;
+mod goldens;
+mod run;
+mod workspace;

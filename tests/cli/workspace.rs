@@ -1,0 +1,103 @@
+//! An empty folder in which to run the command, on a machine without an adapter.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use refrast::golden::npy;
+use refrast::reference::Array;
+use tempfile::TempDir;
+
+pub const TRI: &str = r#"stage = "tessellate"
+[params]
+domain = "tri"
+partitioning = "fractional_odd"
+[inputs]
+factors = [[3.5, 2.0, 7.0, 4.0]]
+"#;
+
+pub struct Workspace(TempDir);
+
+/// What one call printed.
+pub struct Printed {
+    pub out: String,
+    pub err: String,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn save(&self, name: &str, array: &Array) {
+        self.write(name, npy::encode(array));
+    }
+
+    pub fn load(&self, name: &str) -> Array {
+        npy::read(&self.path(name)).unwrap()
+    }
+
+    /// The files in `folder`, sorted, as paths within the workspace.
+    pub fn files(&self, folder: &str) -> Vec<String> {
+        let name = |entry: fs::DirEntry| format!("{folder}/{}", entry.file_name().display());
+        let mut names: Vec<_> =
+            fs::read_dir(self.path(folder)).unwrap().flatten().map(name).collect();
+        names.sort();
+        names
+    }
+
+    /// Runs `refrast` with these words, which may start with `NAME=value`, and demands `status`.
+    #[track_caller]
+    pub fn run(&self, line: &str, status: i32) -> Printed {
+        let words = shlex::split(line).unwrap();
+        let variables = words.iter().map_while(|word| word.split_once('='));
+        let output = Command::new(env!("CARGO_BIN_EXE_refrast"))
+            .args(&words[variables.clone().count()..])
+            .current_dir(self.0.path())
+            // This back end is not compiled in, so wgpu finds nothing.
+            .env("WGPU_BACKEND", "noop")
+            .env_remove("REFRAST_REQUIRE_GPU")
+            .envs(variables)
+            .output()
+            .unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "refrast {line}\n{out}{err}");
+        Printed { out, err }
+    }
+}
+
+impl Printed {
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    #[track_caller]
+    pub fn says(&self, parts: &[&str]) -> &Self {
+        parts
+            .iter()
+            .for_each(|part| assert!(self.out.contains(part), "no `{part}` in\n{}", self.out));
+        self
+    }
+
+    #[track_caller]
+    pub fn warns(&self, parts: &[&str]) -> &Self {
+        parts
+            .iter()
+            .for_each(|part| assert!(self.err.contains(part), "no `{part}` in\n{}", self.err));
+        self
+    }
+}
