@@ -1,1 +1,206 @@
-//! `raster` in the table of stages.
+//! `raster` in the table.
+
+use glam::{Vec3, Vec4};
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::{Case, Params, Port, Signature, generate};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::raster::{self, Blend, Frame, Mesh, Samples, Settings};
+use refrast_reference::{Array, Arrays, Element, InputError, Scalar, strategy};
+
+use crate::picture::{self, Picture};
+use crate::stages::{Job, Probe, Stage};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "raster",
+    signature: Signature::new(
+        &[
+            "width",
+            "height",
+            "samples",
+            "subpixel_bits",
+            "topology",
+            "front_face",
+            "cull",
+            "scissor",
+            "depth_compare",
+            "depth_write",
+            "clear_depth",
+            "depth_bias",
+            "depth_bias_slope_scale",
+            "depth_bias_clamp",
+            "interpolation",
+            "sampling",
+            "derivative",
+            "clear_color",
+            "blend_color",
+            "blend_alpha",
+            "blend_constant",
+        ],
+        &[
+            Port::new("positions", Scalar::F32, "V,4"),
+            Port::new("indices", Scalar::U32, "T,3|T,2|T,1").optional(),
+            Port::new("attributes", Scalar::F32, "V,4").optional(),
+        ],
+    )
+    .with_generators(generate::raster::GENERATORS),
+    shader: gpu::raster::SHADER,
+    load,
+    strategy: || strategy::raster::scene().prop_map(case).boxed(),
+    optional_outputs: &["resolved"],
+    list_outputs: &[],
+    probes: &[Probe { param: "subpixel_bits", measure: gpu::raster::subpixel_bits }],
+};
+
+struct Raster {
+    settings: Settings,
+    positions: Vec<Vec4>,
+    indices: Option<Vec<u32>>,
+    attributes: Option<Vec<Vec4>>,
+}
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let settings = settings(&case.params)?;
+    let corners = settings.pipeline.topology.corners();
+    if let Some(&[(1..), columns]) = case.inputs.get("indices").map(Array::shape)
+        && columns != corners
+    {
+        let cause = format!("has {columns} columns, but the `topology` takes {corners}");
+        return Err(InputError::new("indices", cause));
+    }
+    let job = Raster {
+        settings,
+        positions: case.inputs.list("positions")?,
+        indices: case.inputs.optional_list("indices")?,
+        attributes: case.inputs.optional_list("attributes")?,
+    };
+    settings.validate(&job.mesh())?;
+    Ok(Box::new(job))
+}
+
+fn settings(params: &Params) -> Result<Settings, InputError> {
+    let mut settings = Settings::new(params.get("width")?, params.get("height")?);
+    settings.samples = params.get_or("samples", settings.samples)?;
+    settings.clear_depth = params.get_or("clear_depth", settings.clear_depth)?;
+    settings.clear_color = params.get_or("clear_color", [0.0; 4])?.into();
+    settings.interpolation = params.get_or("interpolation", settings.interpolation)?;
+    settings.sampling = params.get_or("sampling", settings.sampling)?;
+    settings.derivative = params.optional("derivative")?;
+    let pipeline = &mut settings.pipeline;
+    pipeline.subpixel_bits = params.get_or("subpixel_bits", pipeline.subpixel_bits)?;
+    pipeline.topology = params.get_or("topology", pipeline.topology)?;
+    pipeline.front_face = params.get_or("front_face", pipeline.front_face)?;
+    pipeline.cull = params.get_or("cull", pipeline.cull)?;
+    pipeline.scissor = params.optional("scissor")?;
+    pipeline.depth_compare = params.get_or("depth_compare", pipeline.depth_compare)?;
+    pipeline.depth_write = params.get_or("depth_write", pipeline.depth_write)?;
+    pipeline.depth_bias.constant = params.get_or("depth_bias", 0)?;
+    pipeline.depth_bias.slope_scale = params.get_or("depth_bias_slope_scale", 0.0)?;
+    pipeline.depth_bias.clamp = params.get_or("depth_bias_clamp", 0.0)?;
+    let (color, alpha) = (params.optional("blend_color")?, params.optional("blend_alpha")?);
+    let mut blend = Blend::new(color.unwrap_or_default(), alpha.unwrap_or_default());
+    blend.constant = params.get_or("blend_constant", [0.0; 4])?.into();
+    pipeline.blend = color.or(alpha).map(|_| blend);
+    Ok(settings)
+}
+
+fn case(scene: strategy::raster::Scene) -> Case {
+    let (settings, pipeline) = (scene.settings, scene.settings.pipeline);
+    let corners = pipeline.topology.corners();
+    let indices = Array::from_elements(&[scene.indices.len() / corners, corners], scene.indices);
+    let case = Case::new(STAGE.name)
+        .with_param("width", settings.width)
+        .with_param("height", settings.height)
+        .with_param("samples", settings.samples)
+        .with_param("subpixel_bits", pipeline.subpixel_bits)
+        .with_param("topology", pipeline.topology)
+        .with_param("front_face", pipeline.front_face)
+        .with_param("cull", pipeline.cull)
+        .with_param("scissor", pipeline.scissor)
+        .with_param("depth_compare", pipeline.depth_compare)
+        .with_param("depth_write", pipeline.depth_write)
+        .with_param("clear_depth", settings.clear_depth)
+        .with_param("depth_bias", pipeline.depth_bias.constant)
+        .with_param("depth_bias_slope_scale", pipeline.depth_bias.slope_scale)
+        .with_param("depth_bias_clamp", pipeline.depth_bias.clamp)
+        .with_param("interpolation", settings.interpolation)
+        .with_param("sampling", settings.sampling)
+        .with_param("derivative", settings.derivative)
+        .with_param("clear_color", settings.clear_color.to_array())
+        .with_param("blend_color", pipeline.blend.map(|blend| blend.color))
+        .with_param("blend_alpha", pipeline.blend.map(|blend| blend.alpha))
+        .with_param("blend_constant", pipeline.blend.map(|blend| blend.constant.to_array()))
+        .with_input("positions", Array::from_list(scene.positions))
+        .with_input("indices", indices);
+    match scene.attributes {
+        Some(attributes) => case.with_input("attributes", Array::from_list(attributes)),
+        None => case,
+    }
+}
+
+impl Raster {
+    fn mesh(&self) -> Mesh<'_> {
+        let mut mesh = Mesh::new(&self.positions);
+        mesh.indices = self.indices.as_deref();
+        mesh.attributes = self.attributes.as_deref();
+        mesh
+    }
+
+    fn samples<T: Element>(&self, outputs: &Arrays, name: &str) -> Result<Samples<T>, InputError> {
+        let Settings { width, height, samples, .. } = self.settings;
+        Samples::from_vec(width, height, samples, outputs.list(name)?)
+            .map_err(|error| InputError::new(name, error.cause))
+    }
+
+    fn frame(&self, outputs: &Arrays) -> Result<Frame, InputError> {
+        let mut frame = Frame::new(self.samples(outputs, "ids")?, self.samples(outputs, "depth")?);
+        if self.attributes.is_some() {
+            frame.color = Some(self.samples(outputs, "color")?);
+            frame.resolved =
+                outputs.get("resolved").map(|it| it.to_grid("resolved")).transpose()?;
+        }
+        Ok(frame)
+    }
+}
+
+fn arrays(frame: Frame) -> Arrays {
+    let outputs = [
+        ("ids", Some(frame.ids.into_array())),
+        ("depth", Some(frame.depth.into_array())),
+        ("color", frame.color.map(Samples::into_array)),
+        ("resolved", frame.resolved.map(Array::from_grid)),
+    ];
+    outputs.into_iter().filter_map(|(name, array)| Some((name, array?))).collect()
+}
+
+impl Job for Raster {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        raster::render(&self.settings, &self.mesh()).map(arrays)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        gpu::raster::render(gpu, &self.settings, &self.mesh()).map(arrays)
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::raster::judge(&self.settings, &self.mesh(), &self.frame(candidate)?)
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let frame = self.frame(outputs)?;
+        if let Some(color) = frame.color {
+            let resolved = color.map(|color| color.truncate()).resolve();
+            // A derivative has a sign, and is small: show its size against the greatest.
+            let greatest = resolved.cells().iter().fold(Vec3::ZERO, |most, c| most.max(c.abs()));
+            return Ok(resolved.map(|&color| match self.settings.derivative {
+                Some(_) => picture::srgb(color.abs() / greatest.max_element()),
+                None => picture::srgb(color),
+            }));
+        }
+        let colors = frame.ids.map(|&id| {
+            let color = if id == 0 { picture::BACKGROUND } else { picture::id_color(id) };
+            Vec4::from(color.map(f32::from))
+        });
+        Ok(colors.resolve().map(|color| color.to_array().map(|channel| channel as u8)))
+    }
+}

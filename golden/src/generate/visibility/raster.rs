@@ -1,1 +1,112 @@
-//! Generated inputs of `raster`.
+//! Meshes in clip space, for `raster`. Each generator makes `positions`, `indices` and `attributes`.
+
+use glam::{Vec2, Vec3, Vec4};
+use refrast_reference::{Array, Arrays, InputError, Random, limits};
+
+use crate::Params;
+use crate::generate::Generator;
+
+/// The generators that a `raster` case may name.
+pub const GENERATORS: &[Generator] = &[
+    Generator {
+        name: "scatter",
+        options: &["count", "corners", "size", "reach", "depth", "w", "snap", "seed"],
+        generate: scatter,
+    },
+    Generator {
+        name: "sheet",
+        options: &["cells", "jitter", "reach", "depth", "w", "snap", "seed"],
+        generate: sheet,
+    },
+];
+
+/// What both generators share: how a point of the window becomes a vertex.
+struct Vertices {
+    random: Random,
+    reach: f32,
+    depth: [f32; 2],
+    w: [f32; 2],
+    snap: Option<f32>,
+    positions: Vec<Vec4>,
+    attributes: Vec<Vec4>,
+}
+
+impl Vertices {
+    fn new(options: &Params) -> Result<Self, InputError> {
+        let snap = options.optional::<u32>("snap")?;
+        if snap == Some(0) {
+            return Err(InputError::new("snap", "must be at least 1"));
+        }
+        Ok(Self {
+            random: Random::new(options.get_or("seed", 0)?),
+            reach: options.get_or("reach", 1.0)?,
+            depth: options.get_or("depth", [0.1, 0.9])?,
+            w: options.get_or("w", [1.0, 1.0])?,
+            snap: snap.map(|steps| steps as f32 / 2.0),
+            positions: Vec::new(),
+            attributes: Vec::new(),
+        })
+    }
+
+    /// A point within ±`radius` on each axis.
+    fn offset(&mut self, radius: f32) -> Vec2 {
+        Vec2::new(self.random.between(-radius, radius), self.random.between(-radius, radius))
+    }
+
+    fn push(&mut self, point: Vec2) {
+        let point =
+            self.snap.map_or(point, |steps| (point * steps).map(f32::round_ties_even) / steps);
+        let [depth, w] = [self.depth, self.w].map(|[low, high]| self.random.between(low, high));
+        self.positions.push(point.extend(depth).extend(1.0) * w);
+        // Squared, the channels differ more, and the colours are easier to tell apart.
+        let color = Vec3::from([(); 3].map(|()| self.random.unit()));
+        self.attributes.push((color * color).extend(self.random.between(0.25, 0.75)));
+    }
+
+    fn into_arrays(self, corners: usize, indices: Vec<u32>) -> Arrays {
+        Arrays::new()
+            .with("positions", Array::from_list(self.positions))
+            .with("indices", Array::from_elements(&[indices.len() / corners, corners], indices))
+            .with("attributes", Array::from_list(self.attributes))
+    }
+}
+
+/// Separate primitives, each with its corners within ±`size` of a centre.
+fn scatter(options: &Params) -> Result<Arrays, InputError> {
+    let (count, corners): (usize, usize) = (options.get("count")?, options.get_or("corners", 3)?);
+    if !(1..=3).contains(&corners) {
+        return Err(InputError::new("corners", format!("{corners} is outside 1 to 3")));
+    }
+    limits::check_shape("count", &[count, corners, 4])?;
+    let size: f32 = options.get_or("size", 0.3)?;
+    let mut vertices = Vertices::new(options)?;
+    for _ in 0..count {
+        let center = vertices.offset((vertices.reach - size).max(0.0));
+        for _ in 0..corners {
+            let corner = center + vertices.offset(size);
+            vertices.push(corner);
+        }
+    }
+    Ok(vertices.into_arrays(corners, (0..(count * corners) as u32).collect()))
+}
+
+/// A watertight square of counter-clockwise triangles, whose inner vertices are jittered.
+fn sheet(options: &Params) -> Result<Arrays, InputError> {
+    let cells: u32 = options.get("cells")?;
+    limits::check_extent("cells", cells)?;
+    limits::check_shape("cells", &[cells as usize, cells as usize, 6])?;
+    let jitter: f32 = options.get_or("jitter", 0.2)?;
+    let mut vertices = Vertices::new(options)?;
+    let square = |side: u32| (0..side).flat_map(move |y| (0..side).map(move |x| [x, y]));
+    for place in square(cells + 1) {
+        let inner = Vec2::from(place.map(|at| f32::from(at % cells != 0)));
+        let point = Vec2::from(place.map(|at| at as f32)) + vertices.offset(jitter) * inner;
+        vertices.push((point * 2.0 / cells as f32 - 1.0) * vertices.reach);
+    }
+    let indices = square(cells).flat_map(|[x, y]| {
+        let (a, d) = (y * (cells + 1) + x, (y + 1) * (cells + 1) + x);
+        let (b, c) = (a + 1, d + 1);
+        if (x + y) % 2 == 0 { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] }
+    });
+    Ok(vertices.into_arrays(3, indices.collect()))
+}

@@ -1,0 +1,125 @@
+//! The coverage, depth and colour that a line may have.
+//!
+//! WebGPU's back ends draw a line as a rectangle, as a parallelogram, or by the diamond-exit rule. All
+//! three cover what is within half a pixel of it along the minor axis, except near its ends. None
+//! covers what is more than half a pixel across it, or past an end by more than a diamond's width.
+
+use glam::{DVec2, DVec3, DVec4, UVec2};
+use refrast_reference::raster::{Interpolation, Sampling, Settings};
+
+use super::shape::{Coverage, OPEN, Shape, hull};
+use super::window::{self, CLIP_ERROR, INTERPOLATION_ERROR, TINY, Window, bounding_box, mix};
+use crate::Bounded;
+
+/// The width of a pixel's diamond. That near to an end, the ways of drawing a line differ.
+const END: f64 = 1.0;
+
+pub(super) struct Line {
+    pub bounds: [DVec2; 2],
+    /// The ends of all that may be visible, as the vertices' weights in clip space.
+    ends: [DVec3; 2],
+    start: DVec2,
+    direction: DVec2,
+    length: f64,
+    /// How far along it the part starts and ends that clipping surely keeps.
+    kept: Option<[f64; 2]>,
+    /// How far its points may move.
+    shift: f64,
+    /// The error of a value, as a share of the greatest at its vertices.
+    rounding: f64,
+    z: DVec3,
+    w: DVec3,
+}
+
+impl Line {
+    /// The line from the first vertex to the second, which the third repeats.
+    pub fn shape(window: &Window, vertices: [DVec4; 3], clipped: bool) -> Option<Shape> {
+        let error = if clipped { window::clip_error(vertices) } else { DVec4::ZERO };
+        let visible = |margin, slack| {
+            let corners = window.visible(vertices, margin, slack);
+            let by_start = |a: &&DVec3, b: &&DVec3| a.x.total_cmp(&b.x);
+            Some([*corners.iter().max_by(by_start)?, *corners.iter().min_by(by_start)?])
+        };
+        let ends = visible(2.0 * END, error)?;
+        let [z, w] = [2, 3].map(|axis| DVec3::from(vertices.map(|vertex| vertex[axis])));
+        let least_w = ends[0].dot(w).min(ends[1].dot(w)) - error.w;
+        if least_w < error.w + TINY {
+            return Some(Shape::Unbounded);
+        }
+        let project = |weights| window.project(mix(vertices, weights));
+        let [start, end] = ends.map(project);
+        let (direction, length) = ((end - start).normalize_or(DVec2::X), start.distance(end));
+        let along = |weights| (project(weights) - start).dot(direction);
+        let shift = window.rounding() + window.step / 2.0 + window.clip_shift(error) / least_w;
+        Some(Shape::Line(Self {
+            bounds: bounding_box(&[start, end], shift + END),
+            ends,
+            start,
+            direction,
+            length,
+            kept: visible(0.0, -error).map(|ends| ends.map(along)),
+            shift: shift.length(),
+            rounding: INTERPOLATION_ERROR * (1.0 + 2.0 * window.size.length() / length)
+                + if clipped { CLIP_ERROR } else { 0.0 },
+            z,
+            w,
+        }))
+    }
+
+    pub fn coverage(&self, sample: DVec2) -> Coverage {
+        let (along, across) = self.place(sample);
+        let slack = self.slack();
+        let (half_width, end) = (self.direction.abs().max_element() / 2.0, END + self.shift);
+        let between_ends =
+            self.kept.is_some_and(|[from, to]| from + end < along && along < to - end);
+        let near = across <= 0.5 + slack && -end <= along && along <= self.length + end;
+        Coverage::new(between_ends && across < half_width - slack, near)
+    }
+
+    pub fn depth(&self, sample: DVec2) -> Bounded {
+        // Bresenham's algorithm gives a whole pixel the depth at its centre.
+        let to_center = sample.distance(sample.floor() + 0.5);
+        self.interpolate(self.z, self.w, sample, to_center)
+    }
+
+    pub fn color(&self, settings: &Settings, values: DVec3, pixel: [u32; 2]) -> Bounded {
+        let anywhere = settings.sampling == Sampling::Centroid && settings.samples > 1;
+        let radius = if anywhere { 0.5f64.sqrt() } else { 0.0 };
+        let center = UVec2::from(pixel).as_dvec2() + 0.5;
+        match settings.interpolation {
+            Interpolation::Linear => self.interpolate(values * self.w, self.w, center, radius),
+            _ => self.interpolate(values, DVec3::ONE, center, radius),
+        }
+    }
+
+    /// How far along the line `point` is, and how far from it.
+    fn place(&self, point: DVec2) -> (f64, f64) {
+        let offset = point - self.start;
+        (offset.dot(self.direction), offset.perp_dot(self.direction).abs())
+    }
+
+    /// How far a point within a pixel of the line may move, as the line shifts and turns.
+    fn slack(&self) -> f64 {
+        self.shift * (1.0 + 4.0 / (self.length - 2.0 * self.shift).max(0.0))
+    }
+
+    /// The ratio of two quantities that are linear in clip space, within `radius` of `point`.
+    fn interpolate(&self, above: DVec3, below: DVec3, point: DVec2, radius: f64) -> Bounded {
+        // The point is carried onto the line at right angles or along the minor axis, which is at
+        // most 45° from that.
+        let (along, across) = self.place(point);
+        let leeway = across + (radius + self.slack()) * 2.0f64.sqrt();
+        let [from, to] = self.ends.map(|end| end / end.dot(self.w));
+        let [first, last] = [along - leeway, along + leeway].map(|along| {
+            let fraction = along / self.length;
+            let weights = from.lerp(to, fraction);
+            let magnitude = from.max(to).element_sum() * (fraction.abs() + (1.0 - fraction).abs());
+            let [above, below] = [above, below].map(|values| {
+                let error = self.rounding * magnitude * values.abs().max_element();
+                Bounded::new(weights.dot(values), error)
+            });
+            if below.low() > 0.0 { above / below } else { OPEN }
+        });
+        hull(first, last)
+    }
+}

@@ -1,0 +1,17 @@
+// One triangle in each row of a 2×32 target. Row n's left edge lies ⅜ · 2⁻ⁿ right of the first
+// pixel's centre: under half a step if there are at most n subpixel bits, and over half if there
+// are more. Only if it snaps back onto the centre is that pixel covered. No operation here rounds.
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
+    let row = index / 3u;
+    let corner = index % 3u;
+    let left = 0.5 + 0.375 * f32(0x10000u >> row) * (1.0 / 65536.0);
+    let window = vec2(select(left, 2.0, corner == 1u), f32(row) + 0.5 * f32(corner));
+    return vec4(window.x - 1.0, 1.0 - window.y * 0.0625, 0.5, 1.0);
+}
+
+@fragment
+fn fragment() -> @location(0) u32 {
+    return 1u;
+}
