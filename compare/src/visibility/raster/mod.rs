@@ -169,6 +169,8 @@ impl Scene<'_> {
             }
         };
         let depth = shape.depth(self.settings, sample);
+        // OpenGL's clip z runs from −w to w. Going there and back rounds at the size of 1.
+        let depth = Bounded::new(depth.value, depth.error + window::ULP);
         let depth = Bounded::between(depth.low().clamp(0.0, 1.0), depth.high().clamp(0.0, 1.0));
         let source = self.settings.pipeline.blend.and_then(|_| self.color(id, shape, pixel));
         Some(Arrival { id, must_cover, edge, depth, source })
