@@ -11,6 +11,10 @@ use refrast_reference::{Grid, InputError, Mesh, limits};
 
 use crate::{Picture, picture};
 
+/// A picture is drawn this many times too large, and shrunk. Multisampling would be cheaper, but
+/// drivers that misplace a sample's depth then show back faces along every silhouette.
+const OVERSIZE: u32 = 2;
+
 /// How to picture a model.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -19,18 +23,22 @@ pub struct Options {
     pub size: [u32; 2],
     /// How far the camera has gone round the model, in degrees.
     pub turn: f32,
+    /// The grid that the reference snaps to. An adapter has its own.
+    pub subpixel_bits: u32,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { size: [960, 720], turn: 0.0 }
+        Self { size: [960, 720], turn: 0.0, subpixel_bits: 8 }
     }
 }
 
 /// A picture of `model`: from the twins on `gpu`, or without one from the reference.
 pub fn model(model: &Model, options: &Options, gpu: Option<&Gpu>) -> Result<Picture, gpu::Error> {
-    limits::check_extent("width", options.size[0])?;
-    limits::check_extent("height", options.size[1])?;
+    let most = limits::MAX_EXTENT / OVERSIZE;
+    if !options.size.iter().all(|extent| (1..=most).contains(extent)) {
+        return Err(InputError::new("size", format!("must be from 1 to {most} a side")).into());
+    }
     if !options.turn.is_finite() {
         return Err(InputError::new("turn", "is not finite").into());
     }
@@ -39,7 +47,11 @@ pub fn model(model: &Model, options: &Options, gpu: Option<&Gpu>) -> Result<Pict
         Model::Mesh(mesh) => triangles(mesh, options, gpu)?,
         _ => return Err(InputError::new("model", "cannot be drawn").into()),
     };
-    Ok(linear.map(|&color| picture::srgb(color)))
+    Ok(Grid::from_fn(options.size[0], options.size[1], |x, y| {
+        let sample = |k| linear[(x * OVERSIZE + k % OVERSIZE, y * OVERSIZE + k / OVERSIZE)];
+        let count = OVERSIZE * OVERSIZE;
+        picture::srgb((0..count).map(sample).sum::<Vec3>() / count as f32)
+    }))
 }
 
 fn triangles(mesh: &Mesh, options: &Options, gpu: Option<&Gpu>) -> Result<Grid<Vec3>, gpu::Error> {
@@ -105,7 +117,10 @@ fn frame(points: &[Vec3], back: Vec3, up: Vec3, options: &Options) -> Shot {
     let [width, height] = options.size.map(|extent| extent as f32);
     let (sin, cos) = libm::sincosf(options.turn.to_radians());
     let back = back * cos + up.cross(back) * sin + up * (up.dot(back) * (1.0 - cos));
-    Shot::new(options.size, Camera::framing(points, back, up, width / height))
+    let camera = Camera::framing(points, back, up, width / height);
+    let mut shot = Shot::new(options.size.map(|extent| extent * OVERSIZE), camera);
+    shot.subpixel_bits = options.subpixel_bits;
+    shot
 }
 
 /// The points moved and scaled into the cube from −1 to 1, so that any units and origin will do.

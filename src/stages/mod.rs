@@ -16,7 +16,8 @@ use refrast_reference::{Arrays, InputError};
 use crate::Picture;
 
 /// Every stage, in the order of a frame.
-const TABLE: &[&Stage] = &[&surface::tessellate::STAGE, &surface::bezier::STAGE];
+const TABLE: &[&Stage] =
+    &[&visibility::raster::STAGE, &surface::tessellate::STAGE, &surface::bezier::STAGE];
 
 /// One row of the table.
 pub struct Stage {

@@ -11,7 +11,7 @@ use refrast::gpu::{self, Gpu};
 use refrast::reference::bezier::{self, Patch, Samples};
 use refrast::reference::glam::{Vec2, Vec3, vec2};
 
-use crate::harness::{Test, with_binding_limit};
+use crate::harness::{Test, plant_bug};
 
 pub const TESTS: &[Test] = &[
     Test::Assets("teapot_on_reference", teapot_on_reference),
@@ -90,7 +90,7 @@ fn extreme_patches_match_the_reference(gpu: &Gpu) {
 }
 
 fn split_work_arrives_in_order(gpu: &Gpu) {
-    let small = with_binding_limit(gpu, 1024);
+    let small = gpu.with_binding_limit(1024);
     // A binding holds 85 samples: two patches at 9 points, or a part of one at 98.
     for uv in [pairs(&[0.0, 0.5, 1.0]), lattice().repeat(2)] {
         verdict(&small, &vase()[..5], &uv).assert_passed();
@@ -108,8 +108,7 @@ fn planted_bugs_are_caught(gpu: &Gpu) {
         ("stored(3.0 * dv.value", "stored(dv.value", "tangents_v"),
     ];
     for (right, wrong, output) in BUGS {
-        assert!(SHADER.source.contains(right), "{right}");
-        gpu.replace_shader(&SHADER, &SHADER.source.replace(right, wrong)).unwrap();
+        plant_bug(gpu, &SHADER, right, wrong);
         let verdict = verdict(gpu, &vase(), &lattice());
         assert_eq!(verdict.failures().next().map(|check| &*check.output), Some(output), "{wrong}");
     }

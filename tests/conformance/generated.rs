@@ -16,7 +16,9 @@ pub fn trials(stage: &'static Stage) -> [Trial; 2] {
         Ok(())
     });
     let twin = on_each_adapter(format!("{}::generated_on_gpu", stage.name), move |gpu| {
-        for_generated_cases(stage, |case| match stage.judge_twin(gpu, case) {
+        for_generated_cases(stage, |case| match stage.judge_twin(gpu, case.clone()) {
+            Ok(verdict) if !verdict.passed() && crate::raster::meets_a_driver_fault(gpu, &case) => {
+            }
             Err(refrast::gpu::Error::Unsupported(_)) if !gpu.adapter().is_compliant() => {}
             verdict => verdict.unwrap().assert_passed(),
         });

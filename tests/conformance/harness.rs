@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use libtest_mimic::Trial;
-use refrast::gpu::{self, Adapter, Gpu, Shader, wgpu};
+use refrast::gpu::{self, Adapter, Gpu, Shader};
 
 /// A named test, and what it needs.
 #[derive(Clone, Copy)]
@@ -51,15 +51,6 @@ pub fn close_devices() {
     for device in DEVICES.iter() {
         device.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
-}
-
-/// Another device on the same adapter, whose bindings hold so few `bytes` that work must be split.
-pub fn with_binding_limit(gpu: &Gpu, bytes: u64) -> Gpu {
-    let limits = wgpu::Limits { max_storage_buffer_binding_size: bytes, ..gpu.device().limits() };
-    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
-    let adapter = gpu.adapter().raw();
-    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-    Gpu::on_device(adapter, &device, &queue)
 }
 
 /// Replaces `right` by `wrong` in a stage's shader, for the rest of this test.

@@ -8,7 +8,7 @@ use refrast::reference::glam::{Vec4, vec4};
 use refrast::reference::raster::Topology::LineList;
 use refrast::reference::raster::{Interpolation, Mesh, Rect, Sampling, Settings};
 
-use crate::harness::Test;
+use crate::harness::{Test, plant_bug};
 
 pub const TESTS: &[Test] = &[
     Test::Gpu("only_the_probed_subpixel_bits_pass", only_the_probed_subpixel_bits_pass),
@@ -40,6 +40,18 @@ const DRIVER_FAULTS: &[DriverFault] = &[
         adapter: "SwiftShader",
         applies: multisampled,
         evidence: (|settings| settings.samples = 4, 1.0, "depth"),
+    },
+    // A depth bias takes its unit from the first vertex, not from the greatest depth.
+    DriverFault {
+        adapter: "SwiftShader",
+        applies: |case| case.params.get("depth_bias").is_ok_and(|bias: i32| bias != 0),
+        evidence: (|settings| settings.pipeline.depth_bias.constant = 200_000, 1.0, "depth"),
+    },
+    // A line with an end behind the eye loses its width.
+    DriverFault {
+        adapter: "SwiftShader",
+        applies: |case| has(case, "topology", "line_list") && is_clipped(case),
+        evidence: (|settings| settings.pipeline.topology = LineList, 1.1, "ids"),
     },
     // The centroid is outside the triangle.
     DriverFault {
@@ -85,12 +97,13 @@ pub fn meets_a_driver_fault(gpu: &Gpu, case: &Case) -> bool {
     case.stage == "raster" && faults_of(gpu).any(|fault| (fault.applies)(case))
 }
 
-/// Random positions within ±`reach`, and their attributes.
+/// Random positions within ±`reach`, and their attributes. Past 1, some are behind the eye.
 fn scatter(reach: f32) -> (Vec<Vec4>, Vec<Vec4>) {
     let mut random = Random::new(1);
     let vertex = |_| {
         let [x, y] = [(); 2].map(|()| random.between(-reach, reach));
-        let position = vec4(x, y, random.unit(), 1.0) * random.between(0.5, 4.0);
+        let w = if reach > 1.0 { random.between(-0.5, 1.0) } else { 1.0 };
+        let position = vec4(x, y, random.unit(), w) * random.between(0.5, 4.0);
         (position, Vec4::from([(); 4].map(|()| random.unit())))
     };
     (0..120).map(vertex).unzip()
@@ -127,8 +140,7 @@ fn planted_bugs_are_caught(gpu: &Gpu) {
             "depth",
         ),
     ] {
-        assert!(twin::SHADER.source.contains(right));
-        gpu.replace_shader(&twin::SHADER, &twin::SHADER.source.replace(right, wrong)).unwrap();
+        plant_bug(gpu, &twin::SHADER, right, wrong);
         assert!(fails_in(&verdict(gpu, 1.0, |_| ()).unwrap(), output), "{wrong}");
     }
 }

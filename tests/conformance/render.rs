@@ -23,27 +23,18 @@ fn from_file(gpu: &Gpu, path: &Path) {
 fn assert_pictures_agree(gpu: &Gpu, model: &Model) {
     let mut options = render::Options::default();
     options.size = SIZE;
+    options.subpixel_bits = refrast::gpu::raster::subpixel_bits(gpu).unwrap();
     let [cpu, twin] = [None, Some(gpu)].map(|gpu| render::model(model, &options, gpu).unwrap());
     assert_framed_and_lit(&cpu);
     assert_framed_and_lit(&twin);
 
-    // Snapping moves a vertex by at most 1/32 pixel, so each sample of the twin sees what the
-    // reference sees within that pixel or the next. Half floats and rounding add one code.
-    for (x, y) in (0..SIZE[1]).flat_map(|y| (0..SIZE[0]).map(move |x| (x, y))) {
-        let around =
-            (0..9).filter_map(|k| cpu.get(i64::from(x) + k % 3 - 1, i64::from(y) + k / 3 - 1));
-        for channel in 0..3 {
-            let codes = around.clone().map(|pixel| i32::from(pixel[channel]));
-            let (low, high) = (codes.clone().min().unwrap(), codes.max().unwrap());
-            let got = i32::from(twin[(x, y)][channel]);
-            // At an extreme the range has one side only; a sample can move as far to the other.
-            let step = high - low + 1;
-            assert!(
-                (low - step..=high + step).contains(&got),
-                "({x}, {y}): {got}, not {low} to {high}"
-            );
-        }
-    }
+    // Both snap to one grid, so they differ only where rounding carries a vertex to the next grid
+    // point. On average that moves an edge as far as the rounding does: 4 ulp of 640 samples, or
+    // 2⁻¹² of a sample. With up to two edges near each of a pixel's four samples, one pixel in 2⁹
+    // may change. In the others, half floats and rounding make one code of difference.
+    let changed = |(a, b): &(&[u8; 4], &[u8; 4])| (0..3).any(|c| a[c].abs_diff(b[c]) > 1);
+    let changed = cpu.cells().iter().zip(twin.cells()).filter(changed).count();
+    assert!(changed <= cpu.cells().len() >> 9, "{changed} pixels differ");
 }
 
 fn assert_framed_and_lit(picture: &Picture) {

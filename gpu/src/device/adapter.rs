@@ -69,6 +69,8 @@ impl Adapter {
     }
 
     /// Opens a device with WebGPU's default limits, or the adapter's own where they are lower.
+    ///
+    /// Keep one at a time on OpenGL: there devices share a context, and closing one breaks the rest.
     pub fn open(&self) -> Result<Gpu, Error> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("refrast"),

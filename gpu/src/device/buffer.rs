@@ -47,8 +47,7 @@ impl<T: Pod> Buffer<T> {
 impl Gpu {
     /// The most elements of `T` that a shader can bind at once. Larger work has to be split.
     pub fn max_elements<T>(&self) -> usize {
-        let limits = self.device.limits();
-        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize / size_of::<T>()
+        self.binding_limit as usize / size_of::<T>()
     }
 
     /// A buffer of `len` zeroed elements, for any use but as a uniform.

@@ -22,6 +22,8 @@ pub struct Gpu {
     adapter: Adapter,
     device: wgpu::Device,
     queue: wgpu::Queue,
+    /// The largest buffer that a stage allocates, in bytes.
+    binding_limit: u64,
     pipelines: Mutex<pipeline::Cache>,
     probed: Mutex<HashMap<&'static str, u32>>,
 }
@@ -29,13 +31,21 @@ pub struct Gpu {
 impl Gpu {
     /// Runs the stages on a device of the caller's.
     pub fn on_device(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let limits = device.limits();
         Self {
+            binding_limit: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
             adapter: Adapter::new(adapter.clone()),
             device: device.clone(),
             queue: queue.clone(),
             pipelines: Mutex::default(),
             probed: Mutex::default(),
         }
+    }
+
+    /// The same device, with the stages' own shaders, splitting work into buffers of at most `bytes`.
+    pub fn with_binding_limit(&self, bytes: u64) -> Self {
+        let same = Self::on_device(self.adapter.raw(), &self.device, &self.queue);
+        Self { binding_limit: bytes.min(self.binding_limit), ..same }
     }
 
     /// The adapter behind the device.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec4};
 use half::f16;
-use refrast_reference::studio::{AMBIENT, BACKDROP, CLAY, GLOSS, LIGHTS, SAMPLES, Shot};
+use refrast_reference::studio::{AMBIENT, BACKDROP, CLAY, GLOSS, LIGHTS, Shot};
 use refrast_reference::{Grid, limits};
 use wgpu::{TextureFormat, TextureUsages};
 
@@ -12,7 +12,6 @@ use crate::{Buffer, Error, Gpu, Shader};
 
 const SHADER: Shader = Shader { name: "studio", source: include_str!("studio.wgsl") };
 
-/// The widest format that WebGPU can multisample and resolve.
 const COLOR: TextureFormat = TextureFormat::Rgba16Float;
 const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 
@@ -60,7 +59,6 @@ pub fn draw(
             stencil: Default::default(),
             bias: Default::default(),
         }),
-        multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
         targets: &[Some(COLOR.into())],
         ..Default::default()
     };
@@ -68,22 +66,20 @@ pub fn draw(
     let (pipeline, group) = gpu.render_pipeline(&SHADER, &state, &bindings)?;
 
     let attachment = TextureUsages::RENDER_ATTACHMENT;
-    let color = gpu.texture("samples", shot.size, COLOR, SAMPLES, attachment)?;
-    let depth = gpu.texture("depth", shot.size, DEPTH, SAMPLES, attachment)?;
+    let depth = gpu.texture("depth", shot.size, DEPTH, 1, attachment)?;
     let picture =
         gpu.texture("picture", shot.size, COLOR, 1, attachment | TextureUsages::COPY_SRC)?;
     gpu.submit(|encoder| {
-        let [color, depth, picture] =
-            [&color, &depth, &picture].map(|t| t.create_view(&Default::default()));
+        let [depth, picture] = [&depth, &picture].map(|t| t.create_view(&Default::default()));
         let [r, g, b] = BACKDROP.as_dvec3().to_array();
         let backdrop = wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a: 1.0 });
         let store = wgpu::StoreOp::Discard;
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &color,
+                view: &picture,
                 depth_slice: None,
-                resolve_target: Some(&picture),
-                ops: wgpu::Operations { load: backdrop, store },
+                resolve_target: None,
+                ops: wgpu::Operations { load: backdrop, store: wgpu::StoreOp::Store },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &depth,

@@ -21,8 +21,8 @@ struct Params {
 
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
-    @location(0) @interpolate(perspective, centroid) position: vec3<f32>,
-    @location(1) @interpolate(perspective, centroid) normal: vec3<f32>,
+    @location(0) position: vec3<f32>,
+    @location(1) normal: vec3<f32>,
 }
 
 @vertex

@@ -8,9 +8,6 @@ use crate::camera::Camera;
 use crate::raster::{Pipeline, Primitives, Target};
 use crate::{Grid, InputError, math};
 
-/// The samples in each pixel.
-pub const SAMPLES: u32 = 4;
-
 /// The linear colour of the backdrop.
 pub const BACKDROP: Vec3 = vec3(0.012, 0.014, 0.019);
 
@@ -38,12 +35,14 @@ pub struct Shot {
     pub size: [u32; 2],
     /// The camera.
     pub camera: Camera,
+    /// The grid that the reference snaps to. An adapter has its own.
+    pub subpixel_bits: u32,
 }
 
 impl Shot {
     /// A shot of this size through `camera`.
     pub fn new(size: [u32; 2], camera: Camera) -> Self {
-        Self { size, camera }
+        Self { size, camera, subpixel_bits: Pipeline::default().subpixel_bits }
     }
 }
 
@@ -65,9 +64,9 @@ pub fn draw(
     };
     let indices: Vec<_> = (0..instances).flat_map(shifted).collect();
     let Camera { view, projection, .. } = shot.camera;
-    let mut target = Target::new(shot.size[0], shot.size[1], SAMPLES, BACKDROP)?;
+    let mut target = Target::new(shot.size[0], shot.size[1], 1, BACKDROP)?;
     target.draw(
-        &Pipeline::default(),
+        &Pipeline { subpixel_bits: shot.subpixel_bits, ..Pipeline::default() },
         Primitives::indexed(positions.len(), &indices),
         |vertex| {
             let position = math::transform_point(&view, positions[vertex]);
@@ -75,8 +74,7 @@ pub fn draw(
             (math::transform(&projection, position), [position, normal].map(Vec4::truncate))
         },
         |fragment| {
-            let [position, normal] =
-                [0, 1].map(|i| fragment.centroid().perspective(|varyings| varyings[i]));
+            let [position, normal] = [0, 1].map(|i| fragment.perspective(|varyings| varyings[i]));
             Some(shade(position, if fragment.front_facing() { normal } else { -normal }))
         },
     )?;

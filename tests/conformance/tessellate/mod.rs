@@ -10,7 +10,7 @@ use refrast::gpu::{Error, Gpu};
 use refrast::reference::Random;
 use refrast::reference::tessellate::{Counts, Domain, Options, Partitioning, tessellate};
 
-use crate::harness::{Test, plant_bug, with_binding_limit};
+use crate::harness::{Test, plant_bug};
 
 pub const TESTS: &[Test] = &[
     Test::Gpu("matches_microsoft", matches_microsoft),
@@ -87,7 +87,7 @@ fn sums_that_wrap_are_reported(gpu: &Gpu) {
 }
 
 fn work_beyond_a_binding_is_split(gpu: &Gpu) {
-    let small = with_binding_limit(gpu, 4096);
+    let small = gpu.with_binding_limit(4096);
     // The culled run alone has more factors than a binding holds.
     let factors = [random_quads(20), vec![0.0; 6 * 400], random_quads(20)].concat();
     judge(&factors, &QUADS, &twin::tessellate(&small, &factors, &QUADS).unwrap())

@@ -67,16 +67,18 @@ impl Planes {
     pub fn site(&self, point: DVec2, distance: f64) -> Site {
         let [rounding, snap] = self.shifts(point);
         let point = point.extend(1.0);
-        // The spread and the steepness, among vertices that have moved by `shift`.
+        // The spread and the steepness, among the given vertices once they have moved by `shift`.
+        let whole = |shift: DVec2| {
+            // The bound above applies to each weight too: Σ|b| ≤ Σ|exact b| + drift · Σ|b|.
+            let planes = [0, 1, 2].map(|vertex| self.weights[vertex] * self.w[vertex]);
+            let sum = |of: &dyn Fn(DVec3) -> f64| planes.map(of).iter().sum::<f64>();
+            let room = (1.0 - sum(&|plane| change(plane, shift))).max(0.0);
+            let steepness = sum(&|plane| plane.truncate().length());
+            (sum(&|plane| plane.dot(point).abs()) / room, steepness / room)
+        };
+        // The same among the corners of the piece that holds the point.
         let moved = |shift: DVec2| match self.motion {
-            Motion::Snapped(_) => {
-                // The bound above applies to each weight too: Σ|b| ≤ Σ|exact b| + drift · Σ|b|.
-                let planes = [0, 1, 2].map(|vertex| self.weights[vertex] * self.w[vertex]);
-                let sum = |of: &dyn Fn(DVec3) -> f64| planes.map(of).iter().sum::<f64>();
-                let room = (1.0 - sum(&|plane| change(plane, shift))).max(0.0);
-                let steepness = sum(&|plane| plane.truncate().length());
-                (sum(&|plane| plane.dot(point).abs()) / room, steepness / room)
-            }
+            Motion::Snapped(_) => whole(shift),
             Motion::Clipped { least_height, .. } => {
                 // A weight changes by 1 over its corner's height, and at most two are negative.
                 let height = (least_height - 2.0 * shift.length()).max(0.0);
@@ -85,8 +87,16 @@ impl Planes {
         };
         // The rasterizer may interpolate between the snapped vertices or the unsnapped ones.
         let (unsnapped, unsnapped_steepness) = moved(rounding);
-        let (snapped, steepness) = moved(rounding + snap);
-        let snapped = if distance == 0.0 { 1.0 } else { snapped };
+        let (mut snapped, mut steepness) = moved(rounding + snap);
+        if distance == 0.0 {
+            snapped = 1.0;
+        }
+        // It may also clip the outline alone, and interpolate between the given vertices, snapped.
+        // With one of them behind the eye, the visible part lies outside their projected triangle.
+        if self.w.min_element() < 0.0 {
+            let (outside, slope) = whole(rounding + snap);
+            (snapped, steepness) = (snapped.max(outside), steepness.max(slope));
+        }
         let spread = unsnapped.max(snapped);
         Site {
             point,
