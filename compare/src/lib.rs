@@ -6,6 +6,7 @@
 
 mod bounded;
 mod check;
+mod crowd;
 pub mod diff;
 mod surface;
 mod verdict;
@@ -13,6 +14,7 @@ mod visibility;
 
 pub use bounded::Bounded;
 pub use check::{Check, Offender, Rule};
+pub use crowd::{pack, skin};
 pub use surface::{bezier, tessellate};
 pub use verdict::{Figure, Verdict};
-pub use visibility::raster;
+pub use visibility::{cull, hiz, lod, raster};

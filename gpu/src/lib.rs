@@ -6,6 +6,7 @@
 //! A stage's `encode` functions record into the caller's encoder and leave their results on the GPU.
 //! The function named as in the reference uploads, encodes, submits and reads back.
 
+mod crowd;
 mod device;
 mod error;
 mod lighting;
@@ -13,9 +14,10 @@ mod scan;
 mod surface;
 mod visibility;
 
+pub use crowd::{pack, skin};
 pub use device::{Adapter, Buffer, Gpu, Shader, adapters};
 pub use error::Error;
 pub use lighting::studio;
 pub use surface::{bezier, tessellate};
-pub use visibility::raster;
+pub use visibility::{cull, hiz, lod, raster};
 pub use wgpu;

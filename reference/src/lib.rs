@@ -8,6 +8,7 @@
 
 mod array;
 pub mod camera;
+mod crowd;
 mod error;
 mod grid;
 mod lighting;
@@ -21,6 +22,7 @@ mod surface;
 mod visibility;
 
 pub use array::{Array, Arrays, Element, Scalar, Values, unravel};
+pub use crowd::{pack, skin};
 pub use error::InputError;
 pub use glam;
 pub use grid::Grid;
@@ -28,4 +30,4 @@ pub use lighting::studio;
 pub use mesh::Mesh;
 pub use random::Random;
 pub use surface::{bezier, tessellate};
-pub use visibility::raster;
+pub use visibility::{cull, hiz, lod, raster};

@@ -4,6 +4,7 @@
 //! thin binding from those names to the typed functions of the four crates. Running, blessing,
 //! exporting and checking are written once, over this table.
 
+mod crowd;
 mod surface;
 mod visibility;
 

@@ -1,10 +1,15 @@
 //! Tests that need an adapter or the third-party assets, and one test for each built-in case.
 
 mod bezier;
+mod cull;
 mod generated;
 mod harness;
+mod hiz;
+mod lod;
+mod pack;
 mod raster;
 mod render;
+mod skin;
 mod suite;
 mod tessellate;
 
@@ -16,6 +21,11 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("raster", raster::TESTS),
     ("render", render::TESTS),
     ("tessellate", tessellate::TESTS),
+    ("skin", skin::TESTS),
+    ("pack", pack::TESTS),
+    ("hiz", hiz::TESTS),
+    ("cull", cull::TESTS),
+    ("lod", lod::TESTS),
 ];
 
 fn main() -> std::process::ExitCode {

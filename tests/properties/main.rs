@@ -2,5 +2,10 @@
 //! against wrong results.
 
 mod bezier;
+mod cull;
+mod hiz;
+mod lod;
+mod pack;
 mod raster;
+mod skin;
 mod tessellate;

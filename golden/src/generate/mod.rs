@@ -2,13 +2,15 @@
 //!
 //! Goldens hash what a generator gives, so a released generator never changes its output.
 
+mod crowd;
 mod surface;
 mod uniform;
 mod visibility;
 
+pub use crowd::{pack, skin};
 use refrast_reference::{Arrays, InputError};
 pub use surface::bezier;
-pub use visibility::raster;
+pub use visibility::{cull, hiz, lod, raster};
 
 use crate::{Params, suggest};
 

@@ -1,7 +1,12 @@
 //! Proptest strategies for the stages' inputs, weighted toward what breaks real code.
 
 pub mod bezier;
+pub mod cull;
+pub mod hiz;
+pub mod lod;
+pub mod pack;
 pub mod raster;
+pub mod skin;
 pub mod tessellate;
 
 use proptest::prelude::*;

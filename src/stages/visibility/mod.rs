@@ -1,3 +1,6 @@
 //! The stages that decide what is seen.
 
+pub mod cull;
+pub mod hiz;
+pub mod lod;
 pub mod raster;

@@ -1,0 +1,4 @@
+//! Characters: animation, compression and navigation.
+
+pub mod pack;
+pub mod skin;

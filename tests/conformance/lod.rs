@@ -1,0 +1,5 @@
+//! `lod` on each adapter.
+
+use crate::harness::Test;
+
+pub const TESTS: &[Test] = &[];

@@ -1,0 +1,5 @@
+//! `pack` on each adapter.
+
+use crate::harness::Test;
+
+pub const TESTS: &[Test] = &[];

@@ -1,0 +1,5 @@
+//! `skin` on each adapter.
+
+use crate::harness::Test;
+
+pub const TESTS: &[Test] = &[];
