@@ -150,7 +150,7 @@ proptest! {
             let far = direction * random.between(5.0, 9.0) * (1 << scale) as f32;
             far.extend(random.unit()).extend(1.0) * random.between(0.1, 10.0)
         });
-        let vertex = |i: usize| (if i % 3 == 0 { hub } else { rim[(i / 3 + i % 3) % 5] }, ());
+        let vertex = |i: usize| (if i.is_multiple_of(3) { hub } else { rim[(i / 3 + i % 3) % 5] }, ());
         let mut pipeline = Pipeline::default();
         (pipeline.subpixel_bits, pipeline.depth_compare) = (bits, Compare::Always);
         let mut target = Target::new(33, 20, 4, Vec::new()).unwrap();

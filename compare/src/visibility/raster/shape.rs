@@ -86,10 +86,6 @@ pub(super) fn hull(a: Bounded, b: Bounded) -> Bounded {
 }
 
 /// A primitive that may be visible.
-#[expect(
-    clippy::large_enum_variant,
-    reason = "shapes are made one at a time, and mostly triangles"
-)]
 pub(super) enum Shape {
     Triangle(Triangle),
     Line(Line),
