@@ -4,7 +4,9 @@
 //! it on the CPU, [`gpu`] on wgpu, [`compare`] judges anyone's result, and [`golden`] stores its
 //! cases. [`Stage`] ties the four together.
 
+pub mod driver_faults;
 mod error;
+pub mod fuzz;
 mod picture;
 pub mod render;
 pub mod runner;

@@ -10,7 +10,7 @@ use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::Arrays;
 use serde::Serialize;
 
-use crate::{Error, Subject};
+use crate::{Error, Subject, driver_faults};
 
 /// What an [`Outcome`] has for its adapter when the reference was held to its golden.
 pub const REFERENCE: &str = "reference";
@@ -91,7 +91,11 @@ impl Outcome {
         let start = Instant::now();
         let (status, reason, verdict) = match subject.judge_twin(gpu) {
             Ok(verdict) if verdict.passed() => (Status::Pass, None, Some(verdict)),
-            Ok(verdict) => (Status::Fail, None, Some(verdict)),
+            Ok(verdict) => {
+                let known = driver_faults::met_by(gpu.adapter(), subject.case());
+                let hint = known.map(|it| format!("this driver has a known fault: {}", it.summary));
+                (Status::Fail, hint, Some(verdict))
+            }
             Err(Error::Gpu(gpu::Error::Unsupported(reason))) => (Status::Skip, Some(reason), None),
             Err(Error::Gpu(gpu::Error::Device(reason))) => (Status::Error, Some(reason), None),
             Err(bad_input) => return Err(bad_input),

@@ -39,7 +39,9 @@ impl Bounded {
 
     /// Anything from `low` to `high`.
     pub fn between(low: f64, high: f64) -> Self {
-        Self::new((low + high) / 2.0, (high - low) / 2.0)
+        // Measured from the rounded middle, so that both ends are admitted.
+        let middle = (low + high) / 2.0;
+        Self::new(middle, (high - middle).max(middle - low))
     }
 
     /// The least result allowed.

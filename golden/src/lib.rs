@@ -14,5 +14,6 @@ pub mod suite;
 pub use batch::Batch;
 pub use case::{Case, CaseFile, Params, Port, Signature};
 pub use error::Error;
+pub use format::text::read as read_text;
 pub use format::{Model, image, npy};
 pub use suggest::nearest;

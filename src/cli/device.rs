@@ -1,7 +1,9 @@
 //! The options that choose where a stage runs.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use refrast::gpu::{self, Adapter, Gpu};
+use refrast::runner::{REFERENCE, shell_word};
+use refrast::{Stage, golden};
 
 use super::exit::NoAdapter;
 
@@ -13,6 +15,26 @@ pub struct DeviceArgs {
     /// Part of an adapter's name or back end, in any letter case, or `all` [default: the best one]
     #[arg(long, value_name = "TEXT")]
     pub adapter: Option<String>,
+    /// Run this WGSL in place of a stage's own; `refrast shader STAGE` prints a start
+    #[arg(long = "shader", value_name = "STAGE=FILE", value_parser = UserShader::read)]
+    shaders: Vec<UserShader>,
+}
+
+#[derive(Clone)]
+struct UserShader {
+    stage: &'static Stage,
+    path: String,
+    source: String,
+}
+
+impl UserShader {
+    fn read(argument: &str) -> Result<Self> {
+        let Some((stage, path)) = argument.split_once('=') else {
+            bail!("must be like hiz=mine.wgsl")
+        };
+        let (stage, source) = (Stage::named(stage)?, golden::read_text(path.as_ref())?);
+        Ok(Self { stage, path: path.into(), source })
+    }
 }
 
 impl DeviceArgs {
@@ -35,7 +57,8 @@ impl DeviceArgs {
         if let Some(text) = &self.adapter {
             return Self::matching(text);
         }
-        let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");
+        let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1")
+            || !self.shaders.is_empty();
         let all = if required { Self::matching("all")? } else { gpu::adapters() };
         Ok(all.into_iter().take(1).collect())
     }
@@ -51,7 +74,37 @@ impl DeviceArgs {
     }
 
     fn open(&self, adapter: &Adapter) -> Result<Gpu> {
-        adapter.open().with_context(|| adapter.to_string())
+        let gpu = adapter.open().with_context(|| adapter.to_string())?;
+        for (place, UserShader { stage, path, source }) in self.shaders.iter().enumerate() {
+            if self.shaders[..place].iter().any(|earlier| earlier.stage.name == stage.name) {
+                bail!("`--shader` is given twice for `{}`", stage.name);
+            }
+            gpu.replace_shader(&stage.shader, source).with_context(|| path.clone())?;
+        }
+        Ok(gpu)
+    }
+
+    /// Says which of the user's shaders will not be run, lest a pass be taken for theirs.
+    pub fn note_unused_shaders(&self, stages: &[&str]) {
+        for shader in self.shaders.iter().filter(|shader| !stages.contains(&shader.stage.name)) {
+            notice!(
+                "note: {} was not run: no case is of stage `{}`",
+                shader.path,
+                shader.stage.name
+            );
+        }
+    }
+
+    /// The command that runs the case `id` again, on the adapter of this name and with these shaders.
+    pub fn repeat_command(&self, id: &str, adapter: &str) -> String {
+        let mut command = format!("refrast run {}", shell_word(id));
+        if adapter != REFERENCE {
+            command += &format!(" --adapter {}", shell_word(adapter));
+            for UserShader { stage, path, .. } in &self.shaders {
+                command += &format!(" --shader {}={}", stage.name, shell_word(path));
+            }
+        }
+        command
     }
 }
 
@@ -74,6 +127,9 @@ impl SideArgs {
     /// The device to run on, or `None` for the reference.
     pub fn gpu(&self) -> Result<Option<Gpu>> {
         if self.on == Side::Cpu {
+            if !self.device.shaders.is_empty() {
+                bail!("`--shader` needs `--on gpu`");
+            }
             if self.device.adapter.is_some() {
                 notice!("note: this runs on the CPU; `--adapter` applies with `--on gpu`");
             }

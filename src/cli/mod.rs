@@ -11,9 +11,11 @@ mod diff;
 mod eval;
 mod exit;
 mod export;
+mod fuzz;
 mod list;
 mod render;
 mod run;
+mod shader;
 mod table;
 
 use std::num::NonZeroU16;
@@ -48,6 +50,8 @@ enum Command {
     Bless(bless::Args),
     Render(render::Args),
     Diff(diff::Args),
+    Fuzz(fuzz::Args),
+    Shader(shader::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -72,6 +76,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Bless(args) => bless::run(&args),
         Command::Render(args) => render::run(&args),
         Command::Diff(args) => diff::run(&args),
+        Command::Fuzz(args) => fuzz::run(&args),
+        Command::Shader(args) => shader::run(&args),
     }
 }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use refrast::Subject;
 use refrast::golden::suite;
 use refrast::gpu::Gpu;
-use refrast::runner::{Outcome, REFERENCE, Status, shell_word};
+use refrast::runner::{Outcome, Status};
 use serde::Serialize;
 
 use super::device::{DeviceArgs, HOW_TO_GET_A_DRIVER};
@@ -51,6 +51,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         outcomes.extend(run_case(&Subject::open(file)?, &gpus)?);
     }
     bar.finish_and_clear();
+    args.device.note_unused_shaders(&outcomes.iter().map(|it| it.stage).collect::<Vec<_>>());
 
     let [passed, failed, skipped] = table::tally(&outcomes);
     if args.json {
@@ -58,7 +59,8 @@ pub fn run(args: &Args) -> Result<Exit> {
         say!("{}", serde_json::to_string_pretty(&report)?);
     } else {
         for outcome in outcomes.iter().filter(|outcome| outcome.failed()) {
-            say!("{outcome}\n  repeat with: {}\n", repeat_command(outcome));
+            let command = args.device.repeat_command(&outcome.id, &outcome.adapter);
+            say!("{outcome}\n  repeat with: {command}\n");
         }
         say!("{}", table::by_stage(&outcomes));
         say!("{passed} passed, {failed} failed, {skipped} skipped");
@@ -76,12 +78,4 @@ fn run_case(subject: &Subject, gpus: &[Gpu]) -> Result<Vec<Outcome>> {
         outcomes.push(Outcome::skipped(subject, "none", "there is no adapter"));
     }
     Ok(outcomes)
-}
-
-fn repeat_command(outcome: &Outcome) -> String {
-    let command = format!("refrast run {}", shell_word(&outcome.id));
-    match outcome.adapter.as_str() {
-        REFERENCE => command,
-        adapter => format!("{command} --adapter {}", shell_word(adapter)),
-    }
 }

@@ -17,8 +17,12 @@ use refrast_reference::{Arrays, InputError};
 use crate::Picture;
 
 /// Every stage, in the order of a frame.
-const TABLE: &[&Stage] =
-    &[&visibility::raster::STAGE, &surface::tessellate::STAGE, &surface::bezier::STAGE];
+const TABLE: &[&Stage] = &[
+    &visibility::raster::STAGE,
+    &surface::tessellate::STAGE,
+    &surface::bezier::STAGE,
+    &visibility::lod::STAGE,
+];
 
 /// One row of the table.
 pub struct Stage {
@@ -71,7 +75,12 @@ impl Stage {
     pub fn named(name: &str) -> Result<&'static Self, InputError> {
         Self::all().find(|stage| stage.name == name).ok_or_else(|| {
             let nearest = refrast_golden::nearest(name, Self::all().map(|stage| stage.name));
-            let hint = nearest.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
+            let hint = match nearest {
+                Some(name) => format!("; did you mean `{name}`?"),
+                None => {
+                    Self::all().fold("; there are:".into(), |all: String, it| all + " " + it.name)
+                }
+            };
             InputError::new("stage", format!("there is no stage `{name}`{hint}"))
         })
     }

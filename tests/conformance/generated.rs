@@ -1,43 +1,29 @@
 //! No false alarm: generated cases pass their rule, from the reference and from every adapter.
 
 use libtest_mimic::Trial;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
-use refrast::Stage;
-use refrast::golden::Case;
+use refrast::gpu::Gpu;
+use refrast::{Stage, fuzz};
 
 use crate::harness::on_each_adapter;
 
 pub fn trials(stage: &'static Stage) -> [Trial; 2] {
     let reference = Trial::test(format!("{}::generated_on_reference", stage.name), move || {
-        for_generated_cases(stage, |case| {
-            let job = stage.job(case).unwrap();
-            job.judge(&job.reference().unwrap()).unwrap().assert_passed();
-        });
+        generated_cases_pass(stage, None);
         Ok(())
     });
-    let twin = on_each_adapter(format!("{}::generated_on_gpu", stage.name), move |gpu| {
-        for_generated_cases(stage, |case| match stage.judge_twin(gpu, case.clone()) {
-            Ok(verdict) if !verdict.passed() && crate::raster::meets_a_driver_fault(gpu, &case) => {
-            }
-            Err(refrast::gpu::Error::Unsupported(_)) if !gpu.adapter().is_compliant() => {}
-            verdict => verdict.unwrap().assert_passed(),
-        });
-    });
-    [reference, twin]
+    let name = format!("{}::generated_on_gpu", stage.name);
+    [reference, on_each_adapter(name, move |gpu| generated_cases_pass(stage, Some(gpu)))]
 }
 
-/// Runs `test` on a seeded sample; `PROPTEST_CASES` and `PROPTEST_RNG_SEED` choose another.
-fn for_generated_cases(stage: &Stage, test: impl Fn(Case)) {
-    let config = proptest::test_runner::contextualize_config(Config {
-        cases: 32,
-        rng_seed: RngSeed::Fixed(1),
-        max_shrink_iters: 0,
-        failure_persistence: None,
-        ..Config::default()
-    });
-    let outcome = TestRunner::new(config).run(&stage.strategy(), |case| {
-        test(case);
-        Ok(())
-    });
-    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+/// Judges a seeded sample; `PROPTEST_CASES` and `PROPTEST_RNG_SEED` choose another.
+fn generated_cases_pass(stage: &Stage, gpu: Option<&Gpu>) {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let (cases, seed) = (setting("PROPTEST_CASES", 32), setting("PROPTEST_RNG_SEED", 1));
+    let findings = fuzz::run(stage, gpu, seed, 0..cases as u32).unwrap();
+    if let Some(failure) = findings.failure {
+        panic!("case {} of seed {seed}:\n{}\n{:?}", failure.index, failure.verdict, failure.case);
+    }
+    // An adapter that offers all of WebGPU has no reason to skip.
+    let may_skip = gpu.is_some_and(|gpu| !gpu.adapter().is_compliant());
+    assert!(may_skip || findings.unsupported.is_empty(), "{:?}", findings.unsupported);
 }

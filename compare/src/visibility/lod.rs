@@ -1,1 +1,139 @@
-//! `lod`.
+//! The rule for `lod`.
+//!
+//! An instance within rounding of a boundary may join either set. The draws and the level then follow
+//! from the sets that the candidate chose.
+
+use glam::Vec3;
+use refrast_reference::InputError;
+use refrast_reference::lod::{self, Options, Selection};
+use refrast_reference::tessellate::{self, Domain, Partitioning};
+
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// Judges anyone's sorting of the `visible` instances. The order within a set is free.
+pub fn judge(
+    positions: &[Vec3],
+    visible: &[u32],
+    options: &Options,
+    candidate: &Selection,
+) -> Result<Verdict, InputError> {
+    lod::validate(positions, visible, options)?;
+    let mut allowed = vec![[false; 3]; positions.len()];
+    for &id in visible {
+        allowed[id as usize] = allowed_sets(positions[id as usize], options);
+    }
+    let count = candidate.sets[0].len();
+    let (budget, share) = judge_budget(options, count, candidate.level)?;
+    let rest =
+        [judge_draws(options, candidate), judge_level(options, count, candidate.level), budget];
+    let checks = judge_sets(&allowed, &candidate.sets).into_iter().chain(rest);
+    Ok(Verdict::new(checks).with_figure("share of the triangle budget used", share))
+}
+
+/// The sets that an instance may join. WGSL's `length` errs by more than comparing squares does, so
+/// its bound covers both.
+fn allowed_sets(position: Vec3, options: &Options) -> [bool; 3] {
+    let offset = [0, 1, 2].map(|i| Bounded::from(position[i]) - options.eye[i].into());
+    let distance = Bounded::length(offset);
+    let [middle, far] = options.distances.map(f64::from);
+    // Whether a boundary itself counts as near or far is a matter of taste.
+    [
+        distance.low() <= middle,
+        distance.high() >= middle && distance.low() <= far,
+        distance.high() >= far,
+    ]
+}
+
+fn judge_sets(allowed: &[[bool; 3]], sets: &[Vec<u32>; 3]) -> [Check; 3] {
+    let mut placed = vec![false; allowed.len()];
+    let mut checks = [0, 1, 2].map(|set| {
+        let statement = "the visible instances at its distances, each in one set";
+        let (name, ids) = (Selection::NAMES[set], &sets[set]);
+        let mut check = Check::new(name, &[ids.len()], Rule::MustMayMustNot, statement);
+        for (place, &id) in ids.iter().enumerate() {
+            let choices = allowed.get(id as usize).copied().unwrap_or_default();
+            let is_visible = choices.contains(&true);
+            let got = if !is_visible {
+                format!("{id}, which is no visible instance")
+            } else if std::mem::replace(&mut placed[id as usize], true) {
+                format!("{id} a second time")
+            } else if !choices[set] {
+                format!("{id}, which belongs in {}", describe(choices))
+            } else {
+                let in_doubt = choices.iter().filter(|&&may| may).count() > 1;
+                if in_doubt {
+                    check.pass_in_may_zone()
+                } else {
+                    check.pass()
+                }
+                continue;
+            };
+            check.fail(place, 1.0, || ["a member of this set".into(), got, "no other".into()]);
+        }
+        check
+    });
+    // The end of each list is judged too, so an empty set is not taken on trust.
+    for (set, check) in checks.iter_mut().enumerate() {
+        let belongs = |id: &usize| allowed[*id].iter().position(|&may| may) == Some(set);
+        let mut missing = (0..allowed.len()).filter(|&id| !placed[id]).filter(belongs).peekable();
+        if missing.peek().is_none() {
+            check.pass();
+        }
+        for id in missing {
+            check.fail(sets[set].len(), 0.0, || {
+                [format!("instance {id}"), "the end of the list".into(), describe(allowed[id])]
+            });
+        }
+    }
+    checks
+}
+
+fn describe(choices: [bool; 3]) -> String {
+    let names = Selection::NAMES.into_iter().zip(choices).filter(|&(_, may)| may);
+    names.map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(" or ")
+}
+
+fn judge_draws(options: &Options, candidate: &Selection) -> Check {
+    let statement = "each set's index count and size, then zeros";
+    let mut check = Check::new("draws", &[3, 5], Rule::Exact, statement);
+    for (set, got) in candidate.draws.iter().enumerate() {
+        let expected = [options.index_counts[set], candidate.sets[set].len() as u32, 0, 0, 0];
+        (0..5).for_each(|word| check.equal(5 * set + word, expected[word], got[word]));
+    }
+    check
+}
+
+fn judge_level(options: &Options, count: usize, got: f32) -> Check {
+    let mut check = Check::new("level", &[1], Rule::Bounded, "clamp(M·Tmax/N, 1, Tmax)");
+    let most = Bounded::from(options.max_level as f32);
+    // M and Tmax convert exactly. With nobody near, nothing limits the level.
+    let level = match count {
+        0 => most,
+        _ => most * (options.budget as f32).into() / Bounded::new(count as f64, 0.0).rounded(1.0),
+    };
+    check.within(0, level.max(1.0.into()).min(most), got);
+    check
+}
+
+/// At the whole part of the level, tessellation adds no more triangles than to M characters at Tmax.
+///
+/// That part t is at most M·Tmax/N, and the triangles added to a patch grow faster than t does.
+fn judge_budget(options: &Options, count: usize, level: f32) -> Result<(Check, f64), InputError> {
+    let added = |factor: f32| {
+        let pattern = tessellate::Options::new(Domain::Tri, Partitioning::Integer);
+        tessellate::count(&[factor.max(1.0); 4], &pattern).map(|counts| counts.primitives - 1)
+    };
+    let spent = count as u64 * added(level.floor())?;
+    let budget = u64::from(options.budget) * added(options.max_level as f32)?;
+    let statement = "no more triangles added than to M fully tessellated characters";
+    let mut check = Check::new("level", &[1], Rule::Invariant, statement);
+    if spent <= budget && !level.is_nan() {
+        check.pass();
+    } else {
+        check.fail(0, 0.0, || {
+            let got = format!("{level}, which adds {spent} to each triangle of the cage");
+            [options.level(count).to_string(), got, format!("{budget} added")]
+        });
+    }
+    Ok((check, spent as f64 / budget.max(1) as f64))
+}

@@ -39,6 +39,11 @@ impl Params {
         Ok(Some(parsed))
     }
 
+    /// Whether `name` is set.
+    pub fn contains(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
     /// Sets `name`. A value that TOML cannot hold, such as `None`, leaves it unset.
     pub fn set(&mut self, name: &str, value: impl Serialize) {
         match toml::Value::try_from(value) {

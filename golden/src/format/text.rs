@@ -3,6 +3,11 @@
 use crate::Error;
 use crate::folder::File;
 
+/// Reads a text file in UTF-8, UTF-16 or Latin-1, with `\n` ending each line.
+pub fn read(path: &std::path::Path) -> Result<String, Error> {
+    decode(&File::read(path)?)
+}
+
 /// The file's text, with `\n` ending each line.
 ///
 /// UTF-16 is told by its byte-order mark, or by the zero half of a first ASCII character. What is

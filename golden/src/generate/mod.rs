@@ -10,7 +10,7 @@ mod visibility;
 pub use crowd::{pack, skin};
 use refrast_reference::{Arrays, InputError};
 pub use surface::bezier;
-pub use visibility::{cull, hiz, lod, raster};
+pub use visibility::{cull, hiz, raster};
 
 use crate::{Params, suggest};
 

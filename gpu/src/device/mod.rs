@@ -74,6 +74,7 @@ impl Gpu {
             self.queue.submit([encoder.finish()]);
             Ok(recorded)
         })
+        .map_err(|error| self.blame_replaced(error))
     }
 
     /// Waits until all submitted work is done.

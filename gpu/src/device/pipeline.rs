@@ -207,6 +207,18 @@ impl Gpu {
         Ok(Module { raw, replaced, compute: HashMap::new(), render: HashMap::new() })
     }
 
+    /// wgpu checks the size of a binding only at a dispatch, where its stage is no longer known.
+    pub(super) fn blame_replaced(&self, error: Error) -> Error {
+        let cache = lock(&self.pipelines);
+        let replaced = cache.modules.iter().filter(|(_, module)| module.replaced);
+        match (error, replaced.map(|(&stage, _)| stage).min()) {
+            (Error::Device(message), Some(stage)) if message.starts_with("Validation Error") => {
+                Error::Shader { stage: stage.into(), message }
+            }
+            (error, _) => error,
+        }
+    }
+
     /// Runs `create`. A failure is the user's if the shader is theirs, and else the adapter's.
     fn blaming<T>(
         &self,

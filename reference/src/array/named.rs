@@ -63,6 +63,14 @@ impl Arrays {
         self.get(name).map(|array| array.to_list(name)).transpose()
     }
 
+    /// The one element that the named array holds.
+    pub fn single<T: Element>(&self, name: &str) -> Result<T, InputError> {
+        match self.list(name)?[..] {
+            [element] => Ok(element),
+            _ => Err(InputError::new(name, format!("is not one element of shape {:?}", T::axes()))),
+        }
+    }
+
     /// The named array as a grid.
     pub fn grid<T: Element>(&self, name: &str) -> Result<Grid<T>, InputError> {
         self.require(name)?.to_grid(name)
@@ -70,10 +78,7 @@ impl Arrays {
 
     /// The named `[4, 4]` array as the matrix whose rows it lists.
     pub fn matrix(&self, name: &str) -> Result<Mat4, InputError> {
-        match self.list::<[[f32; 4]; 4]>(name)?[..] {
-            [rows] => Ok(Mat4::from_cols_array_2d(&rows).transpose()),
-            _ => Err(InputError::new(name, "is not one 4×4 matrix")),
-        }
+        Ok(Mat4::from_cols_array_2d(&self.single(name)?).transpose())
     }
 }
 

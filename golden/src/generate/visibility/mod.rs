@@ -2,5 +2,4 @@
 
 pub mod cull;
 pub mod hiz;
-pub mod lod;
 pub mod raster;

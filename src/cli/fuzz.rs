@@ -1,0 +1,113 @@
+//! `refrast fuzz`.
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use refrast::Stage;
+use refrast::fuzz::{self, Findings};
+use refrast::golden::{Batch, Case};
+use refrast::gpu::Gpu;
+use refrast::runner::REFERENCE;
+use serde::Serialize;
+
+use super::device::{DeviceArgs, HOW_TO_GET_A_DRIVER};
+use super::{Exit, console};
+
+/// Judge a stage on generated inputs; shrink a failure, and save it as a case file
+#[derive(clap::Args)]
+#[command(after_help = "Example: refrast fuzz hiz --shader hiz=mine.wgsl")]
+pub struct Args {
+    /// The stage
+    stage: String,
+    /// How many cases to try
+    #[arg(long, value_name = "N", default_value = "500")]
+    cases: NonZeroU32,
+    /// The same seed gives the same cases
+    #[arg(long, value_name = "S", default_value = "0")]
+    seed: u64,
+    /// The folder for a failing case
+    #[arg(short, long, value_name = "DIR", default_value = "fuzz-failures")]
+    output: PathBuf,
+    #[command(flatten)]
+    device: DeviceArgs,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Run {
+    adapter: String,
+    #[serde(flatten)]
+    findings: Findings,
+    /// Where the failure was saved.
+    file: Option<String>,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let stage = Stage::named(&args.stage)?;
+    let gpus = args.device.open_all()?;
+    args.device.note_unused_shaders(&[stage.name]);
+    let mut sides: Vec<_> = gpus.iter().map(Some).collect();
+    if sides.is_empty() {
+        notice!("note: only the reference is judged, because {HOW_TO_GET_A_DRIVER}");
+        sides.push(None);
+    }
+    let mut runs = Vec::new();
+    for gpu in sides {
+        let run = fuzz_on(stage, gpu, args)?;
+        if !args.json {
+            describe(&run, stage, args)?;
+        }
+        runs.push(run);
+    }
+    let failed = runs.iter().filter(|run| run.findings.failure.is_some()).count();
+    let passed: u64 = runs.iter().map(|run| u64::from(run.findings.passed)).sum();
+    if args.json {
+        let report = serde_json::json!({
+            "stage": stage.name, "seed": args.seed, "passed": passed, "failed": failed, "runs": runs,
+        });
+        say!("{report:#}");
+    }
+    Ok(if failed == 0 && passed == 0 { Exit::Adapter } else { Exit::passed_if(failed == 0) })
+}
+
+fn fuzz_on(stage: &Stage, gpu: Option<&Gpu>, args: &Args) -> Result<Run> {
+    let adapter = gpu.map_or(REFERENCE.into(), |gpu| gpu.adapter().to_string());
+    let bar = console::progress(args.cases.get() as usize).with_message(adapter.clone());
+    let findings = fuzz::run(stage, gpu, args.seed, bar.wrap_iter(0..args.cases.get()))?;
+    let file = findings.failure.as_ref().map(|failure| save(&failure.case, &args.output));
+    Ok(Run { adapter, file: file.transpose()?, findings })
+}
+
+/// Saves `case` under a name that no earlier failure has.
+fn save(case: &Case, folder: &Path) -> Result<String> {
+    let numbered = |number: u64| folder.join(format!("{}-{number}.toml", case.stage));
+    let path = numbered((1..).take_while(|&number| numbered(number).exists()).count() as u64 + 1);
+    let mut batch = Batch::default();
+    case.save(&path, &mut batch)?;
+    batch.commit()?;
+    Ok(path.display().to_string())
+}
+
+fn describe(Run { adapter, findings, file }: &Run, stage: &Stage, args: &Args) -> Result<()> {
+    let (name, seed) = (stage.name, args.seed);
+    if let (Some(failure), Some(file)) = (&findings.failure, file) {
+        say!("FAIL {name} ({adapter}): case {} of seed {seed}", failure.index);
+        let shapes =
+            failure.case.inputs.iter().map(|(name, it)| format!("{name} {:?}", it.shape()));
+        say!("  shrunk to {}", shapes.collect::<Vec<_>>().join(", "));
+        say!("  {}", failure.verdict.to_string().replace('\n', "\n  "));
+        say!("  saved as {file}\n  repeat with: {}", args.device.repeat_command(file, adapter));
+    } else {
+        say!("{name} ({adapter}): {} cases of seed {seed} passed", findings.passed);
+    }
+    for (reason, count) in &findings.unsupported {
+        say!("  {count} skipped: {reason}");
+    }
+    for (fault, count) in &findings.driver_faults {
+        say!("  {count} met a known fault of this driver, and passed without it: {fault}");
+    }
+    Ok(())
+}

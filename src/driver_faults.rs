@@ -1,0 +1,116 @@
+//! Known departures of drivers from the specifications.
+//!
+//! No rule makes room for one: a case that meets it fails. This list only lets a report say so, and
+//! lets `fuzz` look past it. `tests/data/driver-faults` holds a small case that shows each.
+
+use glam::Vec4;
+use refrast_golden::Case;
+use refrast_gpu::Adapter;
+use refrast_reference::Array;
+
+/// A known departure of one driver from the specifications.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct DriverFault {
+    /// Its name, which is also that of its evidence.
+    pub name: &'static str,
+    /// What goes wrong.
+    pub summary: &'static str,
+    /// A part of the adapter's name, back end and driver version.
+    driver: &'static str,
+    /// Whether a `raster` case uses the feature in the way that goes wrong.
+    applies: fn(&Case) -> bool,
+    /// The same case, changed so that it does not.
+    pub(crate) avoid: fn(Case) -> Case,
+}
+
+const SWIFTSHADER: &str = "SwiftShader";
+const MESA: &str = "Mesa 22.";
+
+const KNOWN: &[DriverFault] = &[
+    DriverFault {
+        name: "bias-unit",
+        summary: "the unit of a depth bias does not follow the triangle's greatest depth",
+        driver: SWIFTSHADER,
+        avoid: |case| without(case, "depth_bias"),
+        applies: |case| case.params.get("depth_bias").is_ok_and(|bias: i32| bias != 0),
+    },
+    DriverFault {
+        name: "line-behind-eye",
+        summary: "a line with an end behind the eye is not drawn",
+        driver: SWIFTSHADER,
+        avoid: |case| {
+            let positions = case.inputs.list::<Vec4>("positions").unwrap_or_default();
+            let in_front = positions.iter().map(|v| v.with_w(v.w.abs().max(0.1))).collect();
+            case.with_input("positions", Array::from_list(in_front))
+        },
+        applies: |case| has(case, "topology", "line_list") && any_vertex(case, |v| v.w <= 0.0),
+    },
+    DriverFault {
+        name: "mirrored-sample-depth",
+        summary: "a sample's depth is taken at its mirror image in x",
+        driver: SWIFTSHADER,
+        avoid: |case| without(case, "samples"),
+        applies: multisampled,
+    },
+    DriverFault {
+        name: "perspective-centroid",
+        summary: "a value at the centroid is divided by the wrong w",
+        driver: MESA,
+        avoid: |case| without(case, "sampling"),
+        applies: |case| multisampled(case) && has(case, "sampling", "centroid"),
+    },
+    DriverFault {
+        name: "samples-past-scissor",
+        summary: "samples are drawn outside the scissor rectangle",
+        driver: MESA,
+        avoid: |case| without(case, "scissor"),
+        applies: |case| multisampled(case) && case.params.contains("scissor"),
+    },
+    DriverFault {
+        name: "multisampled-line",
+        summary: "a multisampled line's values come from too far along it",
+        driver: MESA,
+        avoid: |case| without(case, "samples"),
+        applies: |case| multisampled(case) && has(case, "topology", "line_list"),
+    },
+    DriverFault {
+        name: "clipped-linear",
+        summary: "clipping spoils a `linear` varying",
+        driver: MESA,
+        avoid: |case| without(case, "interpolation"),
+        applies: |case| {
+            let outside = |v: &Vec4| v.z < 0.0 || v.truncate().abs().max_element() > v.w;
+            has(case, "interpolation", "linear") && any_vertex(case, outside)
+        },
+    },
+];
+
+/// The known faults of this adapter's driver.
+pub fn of(adapter: &Adapter) -> impl Iterator<Item = &'static DriverFault> {
+    let info = adapter.info();
+    let is_software = info.device_type == refrast_gpu::wgpu::DeviceType::Cpu;
+    let identity = format!("{adapter} {}", info.driver_info);
+    KNOWN.iter().filter(move |fault| is_software && identity.contains(fault.driver))
+}
+
+/// The first known fault that `case` may meet on this adapter.
+pub fn met_by(adapter: &Adapter, case: &Case) -> Option<&'static DriverFault> {
+    of(adapter).find(|fault| case.stage == "raster" && (fault.applies)(case))
+}
+
+fn without(case: Case, param: &str) -> Case {
+    case.with_param(param, None::<u32>)
+}
+
+fn has(case: &Case, param: &str, value: &str) -> bool {
+    case.params.get::<String>(param).is_ok_and(|given| given == value)
+}
+
+fn multisampled(case: &Case) -> bool {
+    case.params.get("samples") == Ok(4)
+}
+
+fn any_vertex(case: &Case, test: impl Fn(&Vec4) -> bool) -> bool {
+    case.inputs.list("positions").is_ok_and(|positions| positions.iter().any(test))
+}
