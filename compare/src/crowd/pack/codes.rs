@@ -1,0 +1,134 @@
+//! The rule of `pack`: each field holds its nearest code, or near a tie one of two.
+
+use glam::{Vec2, Vec3};
+use refrast_reference::InputError;
+use refrast_reference::pack::{Bounds, Layout, Packed, Vertex, Vertices};
+
+use super::direction::{self, is_normalizable};
+use super::{last_code, tally, wrong_lengths};
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// Judges anyone's packing of `vertices`. Spare bits are not judged.
+pub fn judge(
+    vertices: &Vertices,
+    bounds: Bounds,
+    layout: Layout,
+    candidate: &Packed,
+) -> Result<Verdict, InputError> {
+    vertices.validate()?;
+    let count = vertices.len();
+    if let Some(failed) = wrong_lengths(count, &[("packed", candidate.vertices.len())]) {
+        return Ok(failed);
+    }
+    let checks = [
+        (Rule::MustMayMustNot, "the position has its nearest code"),
+        (Rule::MustMayMustNot, "the normal decodes to its nearest direction"),
+        (Rule::MustMayMustNot, "the tangent decodes to its nearest direction"),
+        (Rule::Exact, "the handedness bit is set where w is negative"),
+        (Rule::MustMayMustNot, "the uv has its nearest code"),
+    ]
+    .map(|(rule, statement)| Check::new("packed", &[count, 4], rule, statement));
+    let widths = layout.widths();
+    // An offender is named by the word in which its field starts.
+    let words: [usize; 10] = std::array::from_fn(|k| widths[..k].iter().sum::<u32>() as usize / 32);
+    let verdict = tally(count, checks, |[position, normal, tangent, handedness, uv], index| {
+        let (vertex, codes) = (vertices.at(index), layout.split(candidate.vertices[index]));
+        let field =
+            |k: usize| Field { offset: 4 * index + words[k], code: codes[k], bits: widths[k] };
+        for (k, name) in ["x", "y", "z"].into_iter().enumerate() {
+            field(k).judge(position, name, vertex.position[k], bounds.min()[k], bounds.max()[k]);
+        }
+        direction::judge(normal, vertex.normal, field(3), field(4));
+        direction::judge(tangent, vertex.tangent.truncate(), field(5), field(6));
+        if vertex.tangent.w.is_normal() {
+            handedness.equal(field(7).offset, u32::from(vertex.tangent.w < 0.0), codes[7]);
+        } else {
+            handedness.pass_in_may_zone();
+        }
+        field(8).judge(uv, "u", vertex.uv.x, 0.0, 1.0);
+        field(9).judge(uv, "v", vertex.uv.y, 0.0, 1.0);
+    });
+    let counts = candidate.clamped.map(|clamped| check_counts(vertices, bounds, clamped));
+    Ok(verdict.and(Verdict::new(counts)))
+}
+
+/// One field of a candidate's vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Field {
+    pub offset: usize,
+    pub code: u32,
+    pub bits: u32,
+}
+
+impl Field {
+    /// Judges this field as the code of `value` in the range from `low` to `high`.
+    fn judge(self, check: &mut Check, name: &str, value: f32, low: f32, high: f32) {
+        // All codes of a flat axis mean the same, and WGSL may assume that values are finite.
+        if low == high || !value.is_finite() {
+            return check.pass_in_may_zone();
+        }
+        let last = last_code(self.bits);
+        let [value, low, high] = [value.clamp(low, high), low, high].map(Bounded::from);
+        // Two more roundings: a reciprocal in place of the division, and adding ½ before a floor.
+        let steps = ((value - low) / (high - low) * Bounded::new(last, 0.0)).rounded(2.0);
+        let least = (steps.low() - 0.5).ceil().max(0.0) as u32;
+        let most = (steps.high() + 0.5).floor().min(last) as u32;
+        if !(least..=most).contains(&self.code) {
+            check.fail(self.offset, (f64::from(self.code) - steps.value).abs(), || {
+                let expected = format!("{name} = {:.3}, rounded", steps.value);
+                [expected, self.code.to_string(), span(least, most)]
+            });
+        } else if least == most {
+            check.pass();
+        } else {
+            check.pass_in_may_zone();
+        }
+    }
+}
+
+fn span(least: u32, most: u32) -> String {
+    if least == most { format!("only {least}") } else { format!("{least} to {most}") }
+}
+
+fn check_counts(vertices: &Vertices, bounds: Bounds, clamped: [u32; 4]) -> Check {
+    let statement = "counts the positions, normals, tangents and uvs that do not fit";
+    let mut check = Check::new("clamped", &[4], Rule::MustMayMustNot, statement);
+    let mut sums = [[0; 3]; 4];
+    for vertex in vertices.iter() {
+        let (fits, doubtful) = (vertex.fits(bounds), in_doubt(vertex, bounds));
+        for (k, [exact, least, most]) in sums.iter_mut().enumerate() {
+            *exact += u32::from(!fits[k]);
+            *least += u32::from(!fits[k] && !doubtful[k]);
+            *most += u32::from(!fits[k] || doubtful[k]);
+        }
+    }
+    for (k, ([exact, least, most], got)) in sums.into_iter().zip(clamped).enumerate() {
+        if !(least..=most).contains(&got) {
+            let describe = || [exact.to_string(), got.to_string(), span(least, most)];
+            check.fail(k, got.abs_diff(exact).into(), describe);
+        } else if least == most {
+            check.pass();
+        } else {
+            check.pass_in_may_zone();
+        }
+    }
+    check
+}
+
+/// Whether a conforming shader may count each attribute or not: it may flush a subnormal, assume
+/// that values are finite, and find a length by squaring.
+fn in_doubt(vertex: Vertex, bounds: Bounds) -> [bool; 4] {
+    let coordinate = |value: f32, low: f32, high: f32| {
+        let tiny = |x: f32| x.abs() < f32::MIN_POSITIVE;
+        let merges_with = |end: f32| value != end && tiny(value) && tiny(end);
+        !value.is_finite() || merges_with(low) || merges_with(high)
+    };
+    let direction = |vector: Vec3| vector != Vec3::ZERO && !is_normalizable(vector);
+    let Vec2 { x: u, y: v } = vertex.uv;
+    [
+        (0..3).any(|k| coordinate(vertex.position[k], bounds.min()[k], bounds.max()[k])),
+        direction(vertex.normal),
+        direction(vertex.tangent.truncate()),
+        coordinate(u, 0.0, 1.0) || coordinate(v, 0.0, 1.0),
+    ]
+}

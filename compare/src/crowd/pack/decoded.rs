@@ -1,0 +1,70 @@
+//! The rule of `unpack`: every value within a bound of what its code stands for.
+
+use std::f64::consts::TAU;
+
+use refrast_reference::InputError;
+use refrast_reference::pack::{self, Bounds, Layout, PackedVertex, Vertices};
+
+use super::direction::angles_of;
+use super::{ULP, last_code, tally, wrong_lengths};
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// WGSL's absolute 2⁻¹¹ for `sin` and `cos`, and 8 ulp of a turn for finding their argument.
+const SINE_ERROR: f64 = 1.0 / 2048.0 + 8.0 * ULP * TAU;
+
+/// Judges anyone's unpacking of `packed`.
+pub fn judge_unpacked(
+    packed: &[PackedVertex],
+    bounds: Bounds,
+    layout: Layout,
+    candidate: &Vertices,
+) -> Result<Verdict, InputError> {
+    pack::validate_packed(packed)?;
+    let count = packed.len();
+    if let Some(failed) = wrong_lengths(count, &candidate.lengths()) {
+        return Ok(failed);
+    }
+    let checks = [
+        Check::new("positions", &[count, 3], Rule::Bounded, "at the code's place in the box"),
+        Check::new("normals", &[count, 3], Rule::Bounded, "along the two angles"),
+        Check::new("tangents", &[count, 4], Rule::Bounded, "along the two angles"),
+        Check::new("tangents", &[count, 4], Rule::Exact, "w is −1 where the bit is set, else 1"),
+        Check::new("uvs", &[count, 2], Rule::Bounded, "at the code's place from 0 to 1"),
+    ];
+    Ok(tally(count, checks, |[positions, normals, tangents, handedness, uvs], index| {
+        let [x, y, z, na, np, ta, tp, mirrored, u, v] = layout.split(packed[index]);
+        let normal = direction([na, np], layout.normal());
+        let tangent = direction([ta, tp], layout.tangent());
+        let got = candidate.at(index);
+        for (k, code) in [x, y, z].into_iter().enumerate() {
+            let place = coordinate(code, layout.position()[k], bounds.min()[k], bounds.max()[k]);
+            positions.within(3 * index + k, place, got.position[k]);
+            normals.within(3 * index + k, normal[k], got.normal[k]);
+            tangents.within(4 * index + k, tangent[k], got.tangent[k]);
+        }
+        handedness.equal(4 * index + 3, if mirrored == 0 { 1.0 } else { -1.0 }, got.tangent.w);
+        for (k, code) in [u, v].into_iter().enumerate() {
+            uvs.within(2 * index + k, coordinate(code, layout.uv()[k], 0.0, 1.0), got.uv[k]);
+        }
+    }))
+}
+
+/// `low + t * (high - low)` loses 3.5 ulp of the product in t, and one each in the difference and
+/// the product. `mix` loses less there, but 3 ulp of the larger end. Either may flush four values.
+fn coordinate(code: u32, bits: u32, low: f32, high: f32) -> Bounded {
+    let (low, high) = (f64::from(low), f64::from(high));
+    let offset = (high - low) * f64::from(code) / last_code(bits);
+    let rounding = ULP * (6.0 * offset + 3.0 * low.abs().max(high.abs()));
+    Bounded::new(low + offset, rounding + 4.0 * f64::from(f32::MIN_POSITIVE))
+}
+
+/// The products of a sine and a cosine, whether or not the shader then normalizes them.
+fn direction(codes: [u32; 2], bits: [u32; 2]) -> [Bounded; 3] {
+    let [[sin, cos], [radius, z]] = angles_of(codes, bits)
+        .map(|angle| [libm::sin(angle), libm::cos(angle)].map(|v| Bounded::new(v, SINE_ERROR)));
+    let vector = [radius * cos, radius * sin, z];
+    // |u + e| is within |u·e| + |e|² of 1, and `normalize` itself loses 9 ulp.
+    let stretch: f64 = vector.iter().map(|part| part.magnitude() * part.error).sum();
+    let factor = Bounded::new(1.0, stretch / (1.0 - stretch)).rounded(9.0);
+    vector.map(|part| part * factor)
+}

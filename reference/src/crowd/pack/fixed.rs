@@ -1,0 +1,46 @@
+//! Fixed point: 2ⁿ evenly spaced codes, of which the first and the last are the ends of a range.
+
+/// The greatest code of a field, which is also its mask.
+#[inline]
+pub(super) const fn last_code(bits: u32) -> u32 {
+    (1 << bits) - 1
+}
+
+/// The integer nearest to `value`, which is not negative, with ties to even.
+#[inline]
+pub(super) fn nearest(value: f32) -> u32 {
+    // From 2²³ on an f32 has no fraction, so the sum rounds it away, without a call into libm.
+    const WHOLE: f32 = (1 << 23) as f32;
+    (if value < WHOLE { (value + WHOLE) - WHOLE } else { value }) as u32
+}
+
+/// One coordinate's codes.
+pub(super) struct Scale {
+    low: f32,
+    high: f32,
+    last: u32,
+    step: f32,
+    codes_per_unit: f32,
+}
+
+impl Scale {
+    pub fn new(low: f32, high: f32, bits: u32) -> Self {
+        let (extent, last) = (high - low, last_code(bits));
+        let codes_per_unit = if extent > 0.0 { last as f32 / extent } else { 0.0 };
+        Self { low, high, last, step: extent / last as f32, codes_per_unit }
+    }
+
+    #[inline]
+    pub fn encode(&self, value: f32) -> u32 {
+        // NaN fails the comparison.
+        let above = if value > self.low { value } else { self.low };
+        let inside = if above < self.high { above } else { self.high };
+        nearest((inside - self.low) * self.codes_per_unit).min(self.last)
+    }
+
+    #[inline]
+    pub fn decode(&self, code: u32) -> f32 {
+        let value = self.low + code as f32 * self.step;
+        if code < self.last && value < self.high { value } else { self.high }
+    }
+}
