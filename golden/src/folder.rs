@@ -49,6 +49,14 @@ impl Folder {
         }
     }
 
+    /// The folder that the file of this name is in.
+    pub(crate) fn around(&self, name: &str) -> Self {
+        let mut folder = self.join(name);
+        let (Self::Disk(path) | Self::BuiltIn(path)) = &mut folder;
+        path.pop();
+        folder
+    }
+
     pub(crate) fn holds(&self, name: &str) -> bool {
         match self.join(name) {
             Self::Disk(path) => path.exists(),

@@ -26,7 +26,7 @@ fn vase() -> Model {
 #[derive(clap::Args)]
 #[command(after_help = "Example: refrast render teapot.bpt -o teapot.png --on gpu")]
 pub struct Args {
-    /// A built-in scene (bezier), a case, or a model (.bpt, .newell, .obj)
+    /// A built-in scene (bezier), a case, or a model (.bpt, .newell, .obj, .gltf, .glb)
     #[arg(value_name = "SCENE|MODEL")]
     subject: PathBuf,
     /// The PNG file to write
@@ -40,6 +40,12 @@ pub struct Args {
     /// Move the camera round a scene or model
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     turn: Option<f32>,
+    /// The clip that a glTF model plays [default: its first]
+    #[arg(long, value_name = "NAME|INDEX")]
+    clip: Option<String>,
+    /// How far into that clip; clips loop [default: 0]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time: Option<f32>,
 }
 
 fn size(text: &str) -> Result<[u32; 2]> {
@@ -56,7 +62,11 @@ pub fn run(args: &Args) -> Result<Exit> {
     if extension(&args.output) != "png" {
         bail!("{}: render writes PNG, so the name must end in .png", args.output.display());
     }
-    let (picture, mut batch) = match read_model(&args.subject)? {
+    let model = read_model(&args.subject)?;
+    if (args.clip.is_some() || args.time.is_some()) && !matches!(model, Some(Model::Character(_))) {
+        bail!("`--clip` and `--time` apply to .gltf and .glb models");
+    }
+    let (picture, mut batch) = match model {
         Some(model) => (picture_model(&model, args, args.side.gpu()?.as_ref())?, Batch::default()),
         None if args.size.is_some() || args.turn.is_some() => {
             bail!("`--size` and `--turn` apply to scenes and models, not to a case")
@@ -86,6 +96,8 @@ fn picture_model(model: &Model, args: &Args, gpu: Option<&Gpu>) -> Result<Pictur
     let mut options = render::Options::default();
     options.size = args.size.unwrap_or(options.size);
     options.turn = args.turn.unwrap_or(options.turn);
+    options.clip = args.clip.clone();
+    options.time = args.time.unwrap_or(options.time);
     render::model(model, &options, gpu).map_err(|error| match error {
         gpu::Error::Input(cause) => golden::Error::new(&args.subject, cause).into(),
         other => other.into(),

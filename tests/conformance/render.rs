@@ -12,6 +12,7 @@ pub const TESTS: &[Test] = &[
     Test::Gpu("vase", |gpu| assert_pictures_agree(gpu, &Model::Patches(generate::bezier::vase()))),
     Test::GpuAndAssets("teapot", |gpu, assets| from_file(gpu, &assets.join("patches/teapot.bpt"))),
     Test::GpuAndAssets("spot", |gpu, assets| from_file(gpu, &assets.join("spot/spot.obj"))),
+    Test::GpuAndAssets("characters", characters),
 ];
 
 const SIZE: [u32; 2] = [320, 240];
@@ -20,13 +21,33 @@ fn from_file(gpu: &Gpu, path: &Path) {
     assert_pictures_agree(gpu, &Model::read(path).unwrap());
 }
 
+fn characters(gpu: &Gpu, assets: &Path) {
+    for (name, clip) in
+        [("Fox/Fox.gltf", "Run"), ("RiggedFigure.glb", "0"), ("SimpleSkin.gltf", "0")]
+    {
+        let model = Model::read(&assets.join("gltf").join(name)).unwrap();
+        let [early, late] = [0.2, 0.9].map(|time| {
+            let mut options = render::Options::default();
+            (options.clip, options.time) = (Some(clip.into()), time);
+            agreeing_pictures(gpu, &model, options)
+        });
+        assert!(early != late, "{name} does not move");
+        // A flat sheet has no shaded side.
+        if name != "SimpleSkin.gltf" {
+            late.iter().for_each(assert_framed_and_lit);
+        }
+    }
+}
+
 fn assert_pictures_agree(gpu: &Gpu, model: &Model) {
-    let mut options = render::Options::default();
+    agreeing_pictures(gpu, model, Default::default()).iter().for_each(assert_framed_and_lit);
+}
+
+/// The pictures of both sides, which must agree.
+fn agreeing_pictures(gpu: &Gpu, model: &Model, mut options: render::Options) -> [Picture; 2] {
     options.size = SIZE;
     options.subpixel_bits = refrast::gpu::raster::subpixel_bits(gpu).unwrap();
     let [cpu, twin] = [None, Some(gpu)].map(|gpu| render::model(model, &options, gpu).unwrap());
-    assert_framed_and_lit(&cpu);
-    assert_framed_and_lit(&twin);
 
     // Both snap to one grid, so they differ only where rounding carries a vertex to the next grid
     // point. On average that moves an edge as far as the rounding does: 4 ulp of 640 samples, or
@@ -35,6 +56,7 @@ fn assert_pictures_agree(gpu: &Gpu, model: &Model) {
     let changed = |(a, b): &(&[u8; 4], &[u8; 4])| (0..3).any(|c| a[c].abs_diff(b[c]) > 1);
     let changed = cpu.cells().iter().zip(twin.cells()).filter(changed).count();
     assert!(changed <= cpu.cells().len() >> 9, "{changed} pixels differ");
+    [cpu, twin]
 }
 
 fn assert_framed_and_lit(picture: &Picture) {

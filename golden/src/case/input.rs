@@ -63,12 +63,19 @@ impl<'a> Resolver<'a> {
             return Ok(generate::run(&generator, self.signature.generators, &source)?);
         }
         source.check_names("key", &["file", "generator", "array"])?;
-        let file = self.folder.read(&source.get::<String>("file")?)?;
+        let name = source.get::<String>("file")?;
+        let file = self.folder.read(&name)?;
         self.files_read.push(file.path.clone());
         Ok(match file.extension().as_str() {
             "npy" => Arrays::new().with("values", npy::decode(&file)?),
             "png" => image_arrays(image::decode(&file)?),
-            model if Model::EXTENSIONS.contains(&model) => Model::decode(&file)?.arrays(),
+            model if Model::EXTENSIONS.contains(&model) => {
+                let folder = self.folder.around(&name);
+                let beside = |name: &str| {
+                    folder.read(name).inspect(|file| self.files_read.push(file.path.clone()))
+                };
+                Model::decode(&file, beside)?.arrays()?
+            }
             _ => {
                 let (path, models) = (file.path.display(), Model::EXTENSIONS.join(", ."));
                 return Err(format!("{path}: an input file is one of .npy, .png, .{models}").into());

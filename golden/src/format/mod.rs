@@ -1,5 +1,7 @@
 //! The file formats, one to a module.
 
+mod character;
+mod gltf;
 pub mod image;
 mod model;
 pub mod npy;
@@ -7,4 +9,5 @@ mod obj;
 mod patches;
 pub(crate) mod text;
 
+pub use character::Character;
 pub use model::Model;

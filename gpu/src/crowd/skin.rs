@@ -1,1 +1,126 @@
-//! `skin`.
+//! Skinning from an animation texture, in one pass over every vertex of every instance.
+//!
+//! The texture is one sheet, filled row by row: an array would hold only 256 clips, and core WebGPU
+//! does not filter 32-bit floats, so nothing is gained by giving the keys an axis.
+
+use glam::{Vec3, Vec4};
+use refrast_reference::skin::{self, Affine, Animation, Clip, Instance, Skinned, Vertex};
+use wgpu::TextureUsages;
+
+use crate::device::{Binding, Work, compute_source};
+use crate::{Buffer, Error, Gpu, Shader};
+
+/// The stage's WGSL.
+pub const SHADER: Shader = Shader { name: "skin", source: compute_source!("skin.wgsl") };
+
+/// An [`Animation`] on the GPU. Upload it once, and use it in every frame.
+#[derive(Clone, Debug)]
+pub struct AnimationTexture {
+    texture: wgpu::Texture,
+    clips: Buffer<Clip>,
+    shape: [usize; 3],
+}
+
+impl AnimationTexture {
+    /// Uploads `animation`. WebGPU's default limits leave room for 22 million matrices.
+    pub fn new(gpu: &Gpu, animation: &Animation) -> Result<Self, Error> {
+        let matrices = animation.matrices();
+        let widest = gpu.device().limits().max_texture_dimension_2d as usize / 3;
+        let per_row = matrices.len().isqrt().min(widest);
+        let size = [3 * per_row as u32, matrices.len().div_ceil(per_row) as u32];
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        let texture = gpu.texture("animation", size, wgpu::TextureFormat::Rgba32Float, 1, usage)?;
+        let mut sheet = matrices.to_vec();
+        sheet.resize(per_row * size[1] as usize, skin::IDENTITY);
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some((per_row * size_of::<Affine>()) as u32),
+            ..Default::default()
+        };
+        gpu.guarded(|| {
+            let bytes = bytemuck::cast_slice(&sheet);
+            gpu.queue().write_texture(texture.as_image_copy(), bytes, layout, texture.size());
+            Ok(())
+        })?;
+        Ok(Self {
+            texture,
+            clips: gpu.upload("clips", animation.clips())?,
+            shape: animation.shape(),
+        })
+    }
+}
+
+/// [`Skinned`] on the GPU. A `Vec3` is three floats with no padding.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SkinnedBuffers {
+    /// Where the vertices are.
+    pub positions: Buffer<Vec3>,
+    /// Their unit normals.
+    pub normals: Buffer<Vec3>,
+    /// Their unit tangents, with w as it came.
+    pub tangents: Buffer<Vec4>,
+}
+
+/// Records the posing of every instance at `time`: instance n's vertex v goes to `n * V + v`.
+///
+/// The buffers cannot be validated here, so a clip past the last plays the last. More vertices than
+/// one binding holds are [`Error::Unsupported`]; [`evaluate`] splits such work.
+pub fn encode(
+    gpu: &Gpu,
+    encoder: &mut wgpu::CommandEncoder,
+    vertices: &Buffer<Vertex>,
+    animation: &AnimationTexture,
+    instances: &Buffer<Instance>,
+    time: f32,
+) -> Result<SkinnedBuffers, Error> {
+    let count = vertices.len().saturating_mul(instances.len());
+    let skinned = SkinnedBuffers {
+        positions: gpu.zeroed("positions", count)?,
+        normals: gpu.zeroed("normals", count)?,
+        tangents: gpu.zeroed("tangents", count)?,
+    };
+    let [clips, keys, bones] = animation.shape.map(|length| length as u32);
+    let params =
+        [vertices.len() as u32, instances.len() as u32, clips, keys, bones, time.to_bits()];
+    let texel = wgpu::TextureSampleType::Float { filterable: false };
+    let bindings = [
+        gpu.uniform(0, &params)?,
+        Binding::texture(1, &animation.texture, texel),
+        animation.clips.read(2),
+        vertices.read(3),
+        instances.read(4),
+        skinned.positions.write(5),
+        skinned.normals.write(6),
+        skinned.tangents.write(7),
+    ];
+    gpu.dispatch(encoder, &SHADER, "skin", &bindings, Work::Items(count))?;
+    Ok(skinned)
+}
+
+/// Poses every instance at `time`, and reads the vertices back.
+pub fn evaluate(
+    gpu: &Gpu,
+    vertices: &[Vertex],
+    animation: &Animation,
+    instances: &[Instance],
+    time: f32,
+) -> Result<Skinned, Error> {
+    skin::validate(vertices, animation, instances, time)?;
+    let animation = AnimationTexture::new(gpu, animation)?;
+    let parts = vertices.chunks(gpu.max_elements::<Vertex>().max(1));
+    let parts: Vec<_> = parts.map(|part| gpu.upload("vertices", part)).collect::<Result<_, _>>()?;
+    // A batch is several whole instances or a part of one, so the results arrive in order.
+    let fitting = (gpu.max_elements::<Vec4>() / vertices.len()).min(gpu.max_elements::<Instance>());
+    let mut skinned = Skinned::default();
+    for instances in instances.chunks(if parts.len() == 1 { fitting } else { 1 }) {
+        let instances = gpu.upload("instances", instances)?;
+        for part in &parts {
+            let batch =
+                gpu.submit(|encoder| encode(gpu, encoder, part, &animation, &instances, time))?;
+            skinned.positions.extend(gpu.download(&batch.positions)?);
+            skinned.normals.extend(gpu.download(&batch.normals)?);
+            skinned.tangents.extend(gpu.download(&batch.tangents)?);
+        }
+    }
+    Ok(skinned)
+}

@@ -1,1 +1,152 @@
-//! `skin`.
+//! Skinning from an animation texture.
+
+use glam::{Vec2, Vec3, vec2, vec3};
+use proptest::prelude::*;
+use refrast_compare::Verdict;
+use refrast_compare::skin::judge;
+use refrast_golden::generate::skin::{GENERATORS, instance_arrays, rig_arrays};
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::camera::Camera;
+use refrast_reference::skin::{self, Animation, Clip, IDENTITY, Instance, Skinned, Vertex};
+use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math, strategy};
+
+use crate::picture::{self, BACKGROUND};
+use crate::{Job, Picture, Stage};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "skin",
+    signature: Signature::new(
+        &["time"],
+        &[
+            Port::new("positions", Scalar::F32, "V,3"),
+            Port::new("normals", Scalar::F32, "V,3"),
+            Port::new("tangents", Scalar::F32, "V,4"),
+            Port::new("joints", Scalar::U32, "V,4"),
+            Port::new("weights", Scalar::F32, "V,4"),
+            Port::new("animation", Scalar::F32, "C,K,B,3,4"),
+            Port::new("durations", Scalar::F32, "C"),
+            Port::new("keys", Scalar::U32, "C"),
+            Port::new("clips", Scalar::U32, "N").optional(),
+            Port::new("offsets", Scalar::F32, "N").optional(),
+            Port::new("transforms", Scalar::F32, "N,3,4").optional(),
+        ],
+    )
+    .with_generators(GENERATORS),
+    shader: gpu::skin::SHADER,
+    load,
+    strategy: cases,
+    optional_outputs: &["tangents"],
+    list_outputs: &[],
+    probes: &[],
+};
+
+struct Skin {
+    vertices: Vec<Vertex>,
+    animation: Animation,
+    instances: Vec<Instance>,
+    time: f32,
+}
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let inputs = &case.inputs;
+    let (vertices, animation) = (vertices(inputs)?, animation(inputs)?);
+    let (instances, time) = (instances(inputs)?, case.params.get_or("time", 0.0)?);
+    skin::validate(&vertices, &animation, &instances, time)?;
+    Ok(Box::new(Skin { vertices, animation, instances, time }))
+}
+
+fn vertices(inputs: &Arrays) -> Result<Vec<Vertex>, InputError> {
+    let (positions, normals) = (inputs.list("positions")?, inputs.list("normals")?);
+    let (tangents, joints) = (inputs.list("tangents")?, inputs.list("joints")?);
+    let weights = inputs.list("weights")?;
+    let vertex = |v: usize| {
+        Vertex::new(positions[v], normals[v], tangents[v]).with_bones(joints[v], weights[v])
+    };
+    Ok((0..positions.len()).map(vertex).collect())
+}
+
+fn animation(inputs: &Arrays) -> Result<Animation, InputError> {
+    let timings = inputs.list("durations")?.into_iter().zip(inputs.list("keys")?);
+    let clips = timings.map(|(duration, keys)| Clip::new(duration, keys)).collect();
+    Animation::new(clips, inputs.require("animation")?.shape()[2], inputs.list("animation")?)
+}
+
+/// As many as the lists are long, or one if there is no list.
+fn instances(inputs: &Arrays) -> Result<Vec<Instance>, InputError> {
+    let given = ["clips", "offsets", "transforms"].into_iter().find_map(|name| inputs.get(name));
+    let count = given.map_or(1, |array| array.shape()[0]);
+    let clips = inputs.optional_list("clips")?.unwrap_or_else(|| vec![0; count]);
+    let offsets = inputs.optional_list("offsets")?.unwrap_or_else(|| vec![0.0; count]);
+    let transforms = inputs.optional_list("transforms")?.unwrap_or_else(|| vec![IDENTITY; count]);
+    Ok((0..count).map(|n| Instance::new(clips[n], offsets[n], transforms[n])).collect())
+}
+
+fn cases() -> BoxedStrategy<Case> {
+    let case = |crowd: strategy::skin::Crowd| {
+        let mut case = Case::new(STAGE.name).with_param("time", crowd.time);
+        case.inputs = rig_arrays(&crowd.vertices, &crowd.animation);
+        let instances = instance_arrays(&crowd.instances);
+        instances.iter().fold(case, |case, (name, array)| case.with_input(name, array.clone()))
+    };
+    strategy::skin::crowd(70, 6).prop_map(case).boxed()
+}
+
+impl Skin {
+    fn arrays(&self, skinned: Skinned) -> Arrays {
+        let shape = [self.instances.len(), self.vertices.len()];
+        Arrays::new()
+            .with("positions", Array::from_elements(&shape, skinned.positions))
+            .with("normals", Array::from_elements(&shape, skinned.normals))
+            .with("tangents", Array::from_elements(&shape, skinned.tangents))
+    }
+}
+
+fn skinned(outputs: &Arrays) -> Result<Skinned, InputError> {
+    let tangents = outputs.optional_list("tangents")?.unwrap_or_default();
+    Ok(Skinned::new(outputs.list("positions")?, outputs.list("normals")?, tangents))
+}
+
+impl Job for Skin {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        let Self { vertices, animation, instances, time } = self;
+        Ok(self.arrays(skin::evaluate(vertices, animation, instances, *time)?))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        let Self { vertices, animation, instances, time } = self;
+        Ok(self.arrays(gpu::skin::evaluate(gpu, vertices, animation, instances, *time)?))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        judge(&self.vertices, &self.animation, &self.instances, self.time, &skinned(candidate)?)
+    }
+
+    /// Each vertex as a dot in its instance's colour, with a dimmer whisker along its normal.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        const SIZE: u32 = 256;
+        const WHISKER: f32 = 5.0;
+        let Skinned { positions, normals, .. } = skinned(outputs)?;
+        let finite: Vec<_> = positions.iter().copied().filter(|point| point.is_finite()).collect();
+        let camera = Camera::framing(&finite, vec3(0.25, 0.55, 1.0), Vec3::Y, 1.0);
+        let to_clip = camera.view_projection();
+        let pixel = |position| {
+            let clip = math::transform_point(&to_clip, position);
+            (vec2(clip.x, -clip.y) / clip.w + 1.0) * (SIZE / 2) as f32
+        };
+        let color = |index: usize| picture::id_color((index / self.vertices.len()) as u32);
+        let mut picture = Grid::filled(SIZE, SIZE, BACKGROUND);
+        for (index, (&position, normal)) in positions.iter().zip(normals).enumerate() {
+            let seen = math::transform(&camera.view, normal.extend(0.0));
+            let (from, [r, g, b, a]) = (pixel(position), color(index));
+            let to = from + vec2(seen.x, -seen.y) * WHISKER;
+            picture::line(&mut picture, from, to, [r / 2, g / 2, b / 2, a]);
+        }
+        for (index, &position) in positions.iter().enumerate() {
+            for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
+                picture::dot(&mut picture, pixel(position) + corner - 0.5, color(index));
+            }
+        }
+        Ok(picture)
+    }
+}

@@ -1,0 +1,104 @@
+//! The rule of `skin`: every value within a bound that holds for any order of evaluation.
+//!
+//! The choice of key needs no may zone, because the pose is continuous across a key. It jumps where
+//! a clip loops, so an instance within rounding of that point may be at either end, but as a whole.
+
+mod bounds;
+
+use rayon::prelude::*;
+use refrast_reference::InputError;
+use refrast_reference::skin::{self, Animation, Instance, Skinned, Vertex};
+
+use self::bounds::Pose;
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// Judges anyone's posed vertices. The tangents are judged unless their list is empty.
+pub fn judge(
+    vertices: &[Vertex],
+    animation: &Animation,
+    instances: &[Instance],
+    time: f32,
+    candidate: &Skinned,
+) -> Result<Verdict, InputError> {
+    skin::validate(vertices, animation, instances, time)?;
+    let shape = [instances.len(), vertices.len()];
+    let lengths = check_lengths(shape[0] * shape[1], candidate);
+    if !lengths.is_empty() {
+        return Ok(Verdict::new(lengths));
+    }
+    let judge_instance = |(n, instance): (usize, &Instance)| {
+        let clip = animation.clips()[instance.clip as usize];
+        let stretches = bounds::stretches(clip, time, instance.offset);
+        let tallies = stretches.iter().map(|&stretch| {
+            let pose = Pose::new(animation, instance, stretch);
+            let add = |tally: Tally, (v, vertex)| {
+                tally.with_vertex(n * shape[1] + v, vertex, &pose, candidate)
+            };
+            (vertices.par_iter().enumerate().with_min_len(256))
+                .fold(|| Tally::new(shape), add)
+                .reduce(|| Tally::new(shape), Tally::merge)
+        });
+        let mut best = tallies.min_by_key(Tally::broken).unwrap_or_else(|| Tally::new(shape));
+        if stretches.len() > 1 {
+            best.0.iter_mut().for_each(|check| check.may = check.compared - check.broken);
+        }
+        best
+    };
+    let Tally(checks) = (instances.par_iter().enumerate().map(judge_instance))
+        .reduce(|| Tally::new(shape), Tally::merge);
+    let judged = if candidate.tangents.is_empty() { 2 } else { checks.len() };
+    Ok(Verdict::new(checks.into_iter().take(judged)))
+}
+
+/// A failed check for each list that has the wrong length.
+fn check_lengths(count: usize, candidate: &Skinned) -> Vec<Check> {
+    let Skinned { positions, normals, tangents, .. } = candidate;
+    let tangents = if tangents.is_empty() { count } else { tangents.len() };
+    let lengths =
+        [("positions", positions.len()), ("normals", normals.len()), ("tangents", tangents)];
+    let failure = |(name, length)| {
+        let mut check = Check::new(name, &[], Rule::Exact, "has N × V elements");
+        check.equal(0, count, length);
+        check
+    };
+    lengths.into_iter().filter(|&(_, length)| length != count).map(failure).collect()
+}
+
+/// The checks of positions, normals, tangents and their signs, over some of the vertices.
+struct Tally([Check; 4]);
+
+impl Tally {
+    fn new([n, v]: [usize; 2]) -> Self {
+        Self([
+            Check::new("positions", &[n, v, 3], Rule::Bounded, "posed by the blended bones"),
+            Check::new("normals", &[n, v, 3], Rule::Bounded, "turned with them, and unit"),
+            Check::new("tangents", &[n, v, 4], Rule::Bounded, "turned with them, and unit"),
+            Check::new("tangents", &[n, v, 4], Rule::Exact, "w is unchanged"),
+        ])
+    }
+
+    fn with_vertex(mut self, index: usize, vertex: &Vertex, pose: &Pose, got: &Skinned) -> Self {
+        let [positions, normals, tangents, signs] = &mut self.0;
+        let turn = |rest| Bounded::normalize(pose.place(vertex, rest, 0.0));
+        let (position, normal) = (pose.place(vertex, vertex.position, 1.0), turn(vertex.normal));
+        for axis in 0..3 {
+            positions.within(3 * index + axis, position[axis], got.positions[index][axis]);
+            normals.within(3 * index + axis, normal[axis], got.normals[index][axis]);
+        }
+        if let Some(got) = got.tangents.get(index) {
+            let tangent = turn(vertex.tangent.truncate());
+            (0..3).for_each(|axis| tangents.within(4 * index + axis, tangent[axis], got[axis]));
+            signs.equal(4 * index + 3, vertex.tangent.w, got.w);
+        }
+        self
+    }
+
+    fn broken(&self) -> u64 {
+        self.0.iter().map(|check| check.broken).sum()
+    }
+
+    fn merge(self, later: Self) -> Self {
+        let ([a, b, c, d], [e, f, g, h]) = (self.0, later.0);
+        Self([a.merge(e), b.merge(f), c.merge(g), d.merge(h)])
+    }
+}
