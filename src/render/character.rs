@@ -1,0 +1,51 @@
+//! An animated character, through the talk's pre-pass: skin, pack, unpack, draw.
+
+use glam::{DVec3, Vec3};
+use refrast_golden::Character;
+use refrast_gpu::pack::VertexBuffers;
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::pack::{self, Bounds, Layout, Vertices};
+use refrast_reference::skin::{self, IDENTITY, Instance, Skinned};
+use refrast_reference::{Grid, studio};
+
+use super::Options;
+use super::framing::{THREE_QUARTERS, bounding_cube, frame, unit_sized};
+
+pub(super) fn draw(
+    character: &Character,
+    options: &Options,
+    gpu: Option<&Gpu>,
+) -> Result<Grid<Vec3>, gpu::Error> {
+    let Character { vertices, uvs, animation, triangles, .. } = character;
+    let clip = options.clip.as_deref().map_or(Ok(0), |clip| character.clip(clip))?;
+    let pose = |instance| skin::evaluate(vertices, animation, &[instance], options.time);
+
+    // The reference's pose aims the camera, so that both sides take the same shot.
+    let outline = pose(Instance::new(clip, 0.0, IDENTITY))?.positions;
+    let shot = frame(&unit_sized(&outline)?, THREE_QUARTERS, Vec3::Y, options);
+    let (centre, radius) = bounding_cube(&outline)?;
+    let to_unit = [0, 1, 2].map(|row| (DVec3::AXES[row].extend(-centre[row]) / radius).as_vec4());
+    let instance = Instance::new(clip, 0.0, to_unit);
+    // The margin is for rounding, which may carry the pose just out of the unit cube.
+    let (bounds, layout) = (Bounds::new(Vec3::splat(-1.01), Vec3::splat(1.01))?, Layout::default());
+
+    let Some(gpu) = gpu else {
+        let Skinned { positions, normals, tangents, .. } = pose(instance)?;
+        let skinned = Vertices::new(positions, normals, tangents, uvs.clone());
+        let cage = pack::unpack(&pack::pack(&skinned, bounds, layout)?.vertices, bounds, layout)?;
+        return Ok(studio::draw(&shot, &cage.positions, &cage.normals, triangles, 1)?);
+    };
+    let animation = gpu::skin::AnimationTexture::new(gpu, animation)?;
+    let (vertices, instances) =
+        (gpu.upload("vertices", vertices)?, gpu.upload("instances", &[instance])?);
+    let cage = gpu.submit(|encoder| {
+        let posed =
+            gpu::skin::encode(gpu, encoder, &vertices, &animation, &instances, options.time)?;
+        let uvs = gpu.upload("uvs", uvs)?;
+        let skinned = VertexBuffers::new(&posed.positions, &posed.normals, &posed.tangents, &uvs);
+        let packed = gpu::pack::encode(gpu, encoder, &skinned, bounds, layout)?;
+        gpu::pack::encode_unpack(gpu, encoder, &packed.vertices, bounds, layout)
+    })?;
+    let indices = gpu.upload("indices", triangles.as_flattened())?;
+    gpu::studio::draw(gpu, &shot, &cage.positions, &cage.normals, &indices, 1)
+}
