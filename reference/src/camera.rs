@@ -1,6 +1,6 @@
 //! View and projection matrices with the same bits everywhere: right-handed, looking down −z.
 
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
 use crate::math;
 
@@ -49,6 +49,13 @@ impl Camera {
         Self { eye, view: Mat4::from_cols(x, y, z, Vec4::W).transpose(), projection }
     }
 
+    /// The same picture from a left-handed view space, which looks down +z.
+    pub fn left_handed(self) -> Self {
+        let mirror = Mat4::from_diagonal(Vec4::new(1.0, 1.0, -1.0, 1.0));
+        let view = math::compose(&mirror, &self.view);
+        Self { view, projection: math::compose(&self.projection, &mirror), ..self }
+    }
+
     /// From world space to clip space.
     pub fn view_projection(&self) -> Mat4 {
         math::compose(&self.projection, &self.view)
@@ -68,10 +75,44 @@ pub fn perspective(field_of_view: f32, aspect: f32, near: f32, far: f32) -> Mat4
     )
 }
 
+/// An orthographic projection of a view `size` wide and high that takes `near` to depth 0 and `far`
+/// to 1.
+pub fn orthographic(size: Vec2, near: f32, far: f32) -> Mat4 {
+    let scale = 1.0 / (near - far);
+    Mat4::from_cols(
+        Vec4::X * (2.0 / size.x),
+        Vec4::Y * (2.0 / size.y),
+        Vec4::Z * scale,
+        Vec4::new(0.0, 0.0, scale * near, 1.0),
+    )
+}
+
+/// `projection` with its picture moved by `shift`, where the screen runs from −1 to 1.
+pub fn off_centre(projection: Mat4, shift: Vec2) -> Mat4 {
+    math::compose(&Mat4::from_translation(shift.extend(0.0)), &projection)
+}
+
+/// `projection` with depth 1 at the near plane and 0 at the far one.
+pub fn reversed_z(projection: Mat4) -> Mat4 {
+    math::compose(&Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::NEG_Z, Vec4::Z + Vec4::W), &projection)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::Random;
+
+    #[test]
+    fn projections_take_their_planes_to_the_ends_of_depth() {
+        for projection in [perspective(1.0, 1.5, 2.0, 10.0), orthographic(Vec2::ONE, 2.0, 10.0)] {
+            let moved = off_centre(reversed_z(projection), Vec2::new(0.5, -0.25));
+            for (distance, depth) in [(2.0, 0.0), (10.0, 1.0)] {
+                let seen = |matrix: Mat4| matrix.project_point3(Vec3::NEG_Z * distance);
+                assert!(seen(projection).distance(Vec3::Z * depth) < 1e-6);
+                assert!(seen(moved).distance(Vec3::new(0.5, -0.25, 1.0 - depth)) < 1e-6);
+            }
+        }
+    }
 
     #[test]
     fn framing_holds_every_point_and_fills_one_axis() {

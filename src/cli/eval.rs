@@ -61,6 +61,11 @@ pub fn run(args: &Args) -> Result<Exit> {
 
 /// Adds each output to `batch` as `NAME.npy` in `folder`.
 pub fn stage_outputs(batch: &mut Batch, folder: &Path, outputs: &Arrays) -> Result<()> {
+    // A 1×1 depth has no Hi-Z level, and `check` still needs the folder.
+    if outputs.iter().next().is_none() {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| refrast::golden::Error::new(folder, error))?;
+    }
     for (name, array) in outputs.iter() {
         batch.add(&folder.join(format!("{name}.npy")), &npy::encode(array))?;
     }

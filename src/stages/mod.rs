@@ -21,6 +21,11 @@ const TABLE: &[&Stage] = &[
     &visibility::raster::STAGE,
     &surface::tessellate::STAGE,
     &surface::bezier::STAGE,
+    &crowd::skin::STAGE,
+    &crowd::pack::STAGE,
+    &crowd::pack::UNPACK_STAGE,
+    &visibility::hiz::STAGE,
+    &visibility::cull::STAGE,
     &visibility::lod::STAGE,
 ];
 

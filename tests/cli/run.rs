@@ -53,3 +53,16 @@ fn the_goldens_hold_at_any_thread_count() {
         Workspace::new().run(&format!("run --threads {threads}"), 0).says(&[" 0 failed"]);
     }
 }
+
+#[test]
+fn without_an_adapter_fuzz_judges_the_reference_but_takes_no_shader() {
+    let here = Workspace::new();
+    let printed = here.run("fuzz lod --cases 5 --seed 9 --json", 0);
+    let report = printed.warns(&["only the reference"]).json();
+    assert_eq!([&report["passed"], &report["failed"], &report["seed"]], [5, 0, 9]);
+    here.write("lod.wgsl", here.run("shader lod", 0).out);
+    here.run("fuzz lod --shader lod=lod.wgsl", 3).warns(&["no adapter"]);
+    here.run("eval lod/crowd -o out --shader lod=lod.wgsl", 2).warns(&["--on gpu"]);
+    here.run("fuzz lod --shader lod=gone.wgsl", 2).warns(&["gone.wgsl"]);
+    here.run("shader hi-z", 2).warns(&["did you mean `hiz`"]);
+}

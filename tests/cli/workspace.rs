@@ -1,4 +1,4 @@
-//! An empty folder in which to run the command, on a machine without an adapter.
+//! An empty folder in which to run the command.
 
 use std::fs;
 use std::path::PathBuf;
@@ -16,7 +16,10 @@ partitioning = "fractional_odd"
 factors = [[3.5, 2.0, 7.0, 4.0]]
 "#;
 
-pub struct Workspace(TempDir);
+pub struct Workspace {
+    folder: TempDir,
+    hides_adapters: bool,
+}
 
 /// What one call printed.
 pub struct Printed {
@@ -25,12 +28,17 @@ pub struct Printed {
 }
 
 impl Workspace {
+    /// On a machine without an adapter.
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self { hides_adapters: true, ..Self::with_adapters() }
+    }
+
+    pub fn with_adapters() -> Self {
+        Self { folder: TempDir::new().unwrap(), hides_adapters: false }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -66,9 +74,9 @@ impl Workspace {
         let variables = words.iter().map_while(|word| word.split_once('='));
         let output = Command::new(env!("CARGO_BIN_EXE_refrast"))
             .args(&words[variables.clone().count()..])
-            .current_dir(self.0.path())
+            .current_dir(self.folder.path())
             // This back end is not compiled in, so wgpu finds nothing.
-            .env("WGPU_BACKEND", "noop")
+            .envs(self.hides_adapters.then_some(("WGPU_BACKEND", "noop")))
             .env_remove("REFRAST_REQUIRE_GPU")
             .envs(variables)
             .output()

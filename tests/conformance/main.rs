@@ -12,6 +12,10 @@ mod render;
 mod skin;
 mod suite;
 mod tessellate;
+mod user_shaders;
+#[expect(dead_code, reason = "the command-line tests use the rest")]
+#[path = "../cli/workspace.rs"]
+mod workspace;
 
 use libtest_mimic::Arguments;
 use refrast::Stage;
@@ -21,6 +25,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("raster", raster::TESTS),
     ("render", render::TESTS),
     ("tessellate", tessellate::TESTS),
+    ("user_shaders", user_shaders::TESTS),
     ("skin", skin::TESTS),
     ("pack", pack::TESTS),
     ("hiz", hiz::TESTS),

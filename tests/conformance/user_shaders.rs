@@ -10,6 +10,8 @@ pub const TESTS: &[Test] = &[
     Test::Gpu("a_refused_shader_is_bad_input", a_refused_shader_is_bad_input),
 ];
 
+const ODD_ROW: [&str; 2] = ["if texel.y == size.y - 1u { last.y = params.size.y - 1u; }", ""];
+
 /// Saves the shader of `stage` with one edit, and returns the options that run it on this adapter.
 fn edited(here: &Workspace, gpu: &Gpu, stage: &str, [right, wrong]: [&str; 2]) -> String {
     let source = here.run(&format!("shader {stage}"), 0).out;

@@ -203,7 +203,21 @@ impl Gpu {
     fn compile(&self, name: &str, source: &str, replaced: bool) -> Result<Module, Error> {
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let descriptor = wgpu::ShaderModuleDescriptor { label: Some(name), source };
-        let raw = self.blaming(name, replaced, || self.device.create_shader_module(descriptor))?;
+        let mut diagnostics = Vec::new();
+        let create = || {
+            let raw = self.device.create_shader_module(descriptor);
+            diagnostics = pollster::block_on(raw.get_compilation_info()).messages;
+            raw
+        };
+        // wgpu's error only says that there are diagnostics.
+        let raw = self.blaming(name, replaced, create).map_err(|mut error| {
+            if let Error::Shader { message, .. } | Error::Device(message) = &mut error
+                && !diagnostics.is_empty()
+            {
+                *message = diagnostics.iter().map(|it| it.message.trim_matches('\n')).collect();
+            }
+            error
+        })?;
         Ok(Module { raw, replaced, compute: HashMap::new(), render: HashMap::new() })
     }
 

@@ -34,6 +34,17 @@ pub struct Buffers {
     pub level: Buffer<f32>,
 }
 
+impl Buffers {
+    /// Waits for the submitted work, and reads the sets back.
+    pub fn download(&self, gpu: &Gpu) -> Result<Selection, Error> {
+        let draws = gpu.download(&self.draws)?;
+        let [near, middle, far] =
+            [0, 1, 2].map(|set| gpu.download(&self.sets[set].prefix(draws[set][1] as usize)));
+        let level = gpu.download(&self.level)?[0];
+        Ok(Selection::new([near?, middle?, far?], [draws[0], draws[1], draws[2]], level))
+    }
+}
+
 /// Records the sorting of the first `count[0]` ids of `visible`.
 pub fn encode(
     gpu: &Gpu,
@@ -79,9 +90,5 @@ pub fn select(
     let (ids, count) =
         (gpu.upload("visible", visible)?, gpu.upload("count", &[visible.len() as u32])?);
     let out = gpu.submit(|encoder| encode(gpu, encoder, &positions, (&ids, &count), options))?;
-    let draws = gpu.download(&out.draws)?;
-    let [near, middle, far] =
-        [0, 1, 2].map(|set| gpu.download(&out.sets[set].prefix(draws[set][1] as usize)));
-    let level = gpu.download(&out.level)?[0];
-    Ok(Selection::new([near?, middle?, far?], [draws[0], draws[1], draws[2]], level))
+    out.download(gpu)
 }

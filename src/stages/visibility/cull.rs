@@ -1,1 +1,120 @@
-//! `cull`.
+//! Frustum and occlusion culling of bounding spheres.
+
+use std::f32::consts::TAU;
+
+use glam::{Mat4, Vec2, Vec4};
+use proptest::prelude::*;
+use refrast_compare::Verdict;
+use refrast_compare::cull::judge;
+use refrast_golden::generate::cull::GENERATORS;
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::cull::{self, Scene};
+use refrast_reference::hiz::DepthOrder;
+use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math, strategy};
+
+use super::hiz::shading;
+use crate::{Job, Picture, Stage, picture};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "cull",
+    signature: Signature::new(
+        &["reversed_z"],
+        &[
+            Port::new("depth", Scalar::F32, "H,W"),
+            Port::new("spheres", Scalar::F32, "N,4"),
+            Port::new("view", Scalar::F32, "4,4"),
+            Port::new("projection", Scalar::F32, "4,4"),
+        ],
+    )
+    .with_generators(GENERATORS),
+    shader: gpu::cull::SHADER,
+    load,
+    strategy: cases,
+    optional_outputs: &[],
+    list_outputs: &["visible"],
+    probes: &[],
+};
+
+struct Cull(Scene);
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let scene = Scene::new(
+        case.inputs.grid("depth")?,
+        DepthOrder::reversed_if(case.params.get_or("reversed_z", false)?),
+        case.inputs.matrix("view")?,
+        case.inputs.matrix("projection")?,
+        case.inputs.list("spheres")?,
+    );
+    scene.validate()?;
+    Ok(Box::new(Cull(scene)))
+}
+
+fn cases() -> BoxedStrategy<Case> {
+    let rows = |matrix: Mat4| Array::from_list(matrix.transpose().to_cols_array_2d().to_vec());
+    let case = move |scene: Scene| {
+        Case::new(STAGE.name)
+            .with_param("reversed_z", scene.order == DepthOrder::Reversed)
+            .with_input("depth", Array::from_grid(scene.depth))
+            .with_input("spheres", Array::from_list(scene.spheres))
+            .with_input("view", rows(scene.view))
+            .with_input("projection", rows(scene.projection))
+    };
+    strategy::cull::scene(130, 300).prop_map(case).boxed()
+}
+
+fn arrays(visible: Vec<u32>) -> Arrays {
+    Arrays::new().with("visible", Array::from_list(visible))
+}
+
+impl Job for Cull {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(arrays(cull::cull(&self.0)?))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(arrays(gpu::cull::cull(gpu, &self.0)?))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        judge(&self.0, &candidate.list("visible")?)
+    }
+
+    /// A ring for each sphere over the depth buffer: green if it stays, red if it goes.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        const COLORS: [[u8; 4]; 2] = [[150, 40, 40, 255], [130, 240, 130, 255]];
+        let Scene { depth, spheres, order, .. } = &self.0;
+        let longest = depth.width().max(depth.height());
+        let [width, height] = [depth.width(), depth.height()].map(|n| (n * 320 / longest).max(32));
+        let shade = shading(depth.cells(), *order);
+        let mut picture = Grid::from_fn(width, height, |x, y| {
+            shade(depth[(x * depth.width() / width, y * depth.height() / height)])
+        });
+        let mut visible = outputs.list::<u32>("visible")?;
+        visible.sort_unstable();
+        for (&sphere, index) in spheres.iter().zip(0..) {
+            let color = COLORS[usize::from(visible.binary_search(&index).is_ok())];
+            self.ring(&mut picture, sphere, color);
+        }
+        Ok(picture)
+    }
+}
+
+impl Cull {
+    /// Draws the sphere's section through its centre that faces the screen.
+    fn ring(&self, picture: &mut Picture, sphere: Vec4, color: [u8; 4]) {
+        const STEPS: u8 = 16;
+        let Scene { view, projection, .. } = &self.0;
+        let [right, up] = [0, 1].map(|row| view.row(row).truncate().normalize() * sphere.w);
+        let size = Vec2::new(picture.width() as f32, picture.height() as f32);
+        let point = |step: u8| {
+            let (sin, cos) = libm::sincosf(TAU * f32::from(step) / f32::from(STEPS));
+            let seen = math::transform_point(view, sphere.truncate() + right * cos + up * sin);
+            let clip = math::transform(projection, seen);
+            (clip.w > 0.0).then(|| (Vec2::new(clip.x, -clip.y) / clip.w + 1.0) / 2.0 * size)
+        };
+        for (from, to) in (0..STEPS).filter_map(|step| point(step).zip(point(step + 1))) {
+            picture::line(picture, from, to, color);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! A camera as linear forms over world space, and the bounds that they put on a sphere.
+//!
+//! Nothing here depends on the kind of projection. The forms are made once, in f64; the work for
+//! each sphere is f32 without a root or a branch.
+
+use glam::{DVec4, Vec3, Vec4};
+
+use super::Scene;
+use crate::hiz::DepthOrder;
+
+/// The share of its terms' magnitude by which a bound is widened: 16 roundings to nearest. One
+/// makes a coefficient, four the sum, four the spread, and three more go into a quotient.
+const PADDING: f32 = 8.0 * f32::EPSILON;
+
+/// More than underflow can lose.
+const TINY: f32 = 1e-30;
+
+/// normal·p + offset.
+#[derive(Clone, Copy)]
+struct Form {
+    normal: Vec3,
+    offset: f32,
+    length: f32,
+    offset_padding: f32,
+}
+
+impl Form {
+    fn new(row: DVec4) -> Self {
+        let (normal, offset) = (row.truncate(), row.w as f32);
+        let offset_padding = PADDING * offset.abs() + TINY;
+        Self { normal: normal.as_vec3(), offset, length: normal.length() as f32, offset_padding }
+    }
+
+    /// Bounds from below and above on its values in `sphere`.
+    #[inline]
+    fn range(&self, sphere: Vec4) -> [f32; 2] {
+        let radius = sphere.w + PADDING * (sphere.truncate().abs().element_sum() + sphere.w);
+        let middle = self.normal.dot(sphere.truncate()) + self.offset;
+        let spread = self.length * radius + self.offset_padding;
+        [middle - spread, middle + spread]
+    }
+}
+
+/// A coordinate after the divide, as `shift` + `form` / w.
+///
+/// The shift takes out the part that moves with w. The rest varies independently of w, so little is
+/// lost by bounding the two apart: the result is that of a box round the sphere that faces the eye.
+#[derive(Clone, Copy)]
+struct Axis {
+    form: Form,
+    shift: f32,
+}
+
+impl Axis {
+    fn new(row: DVec4, w: DVec4) -> Self {
+        let shift = (row.truncate().dot(w.truncate()) / w.truncate().length_squared()) as f32;
+        // An orthographic w does not move.
+        let shift = if shift.is_finite() { shift } else { 0.0 };
+        Self { form: Form::new(row - w * f64::from(shift)), shift }
+    }
+
+    #[inline]
+    fn range(&self, sphere: Vec4, inverse_w: [f32; 2]) -> [f32; 2] {
+        let [low, high] = self.form.range(sphere);
+        let low = low * if low < 0.0 { inverse_w[0] } else { inverse_w[1] };
+        let high = high * if high > 0.0 { inverse_w[0] } else { inverse_w[1] };
+        [self.shift + low, self.shift + high]
+    }
+}
+
+/// Where a sphere may be on the screen.
+pub(super) struct Footprint {
+    /// The first and last column that it may touch.
+    pub x: [u32; 2],
+    /// The first and last row.
+    pub y: [u32; 2],
+    /// A lower bound on its depth times [`DepthOrder::sign`]; −∞ if it reaches the eye's plane.
+    pub nearest: f32,
+}
+
+pub(super) struct Frustum {
+    /// Positive inside.
+    planes: [Form; 6],
+    w: Form,
+    /// Rightwards and downwards from −1 to 1, and away from the eye.
+    axes: [Axis; 3],
+    size: [u32; 2],
+}
+
+impl Frustum {
+    pub fn new(scene: &Scene) -> Self {
+        let matrix = scene.projection.as_dmat4() * scene.view.as_dmat4();
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| matrix.row(row));
+        let away = if scene.order == DepthOrder::Standard { z } else { -z };
+        Self {
+            planes: [w + x, w - x, w + y, w - y, z, w - z].map(Form::new),
+            w: Form::new(w),
+            axes: [x, -y, away].map(|row| Axis::new(row, w)),
+            size: [scene.depth.width(), scene.depth.height()],
+        }
+    }
+
+    /// Whether no plane has all of `sphere` outside it.
+    #[inline]
+    pub fn touches(&self, sphere: Vec4) -> bool {
+        self.planes.iter().fold(true, |all, plane| all & (plane.range(sphere)[1] >= 0.0))
+    }
+
+    #[inline]
+    pub fn footprint(&self, sphere: Vec4) -> Footprint {
+        let w = self.w.range(sphere);
+        let inverse_w = w.map(|w| 1.0 / if w > TINY { w } else { TINY });
+        let [x, y, [nearest, _]] = self.axes.map(|axis| axis.range(sphere, inverse_w));
+        // Whole pixels count, so rounding has half a pixel to go before it loses a centre.
+        let pixels = |range: [f32; 2], extent: u32| {
+            range.map(|at| (((at + 1.0) * (0.5 * extent as f32)) as u32).min(extent - 1))
+        };
+        Footprint {
+            x: pixels(x, self.size[0]),
+            y: pixels(y, self.size[1]),
+            nearest: if w[0] > TINY { nearest } else { f32::NEG_INFINITY },
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The inputs of culling, and what is refused.
+
+use glam::{DVec4, Mat4, Vec4};
+use rayon::prelude::*;
+
+use crate::hiz::{Depth, DepthOrder};
+use crate::{Grid, InputError, limits};
+
+/// The largest number in a sphere or a matrix. A sum of products of three still fits an f32.
+pub const MAX_MAGNITUDE: f32 = 1e12;
+
+/// The largest cosine between two axes of view space: room for a matrix typed with three digits.
+const MAX_SHEAR: f64 = 0.005;
+
+/// Spheres, a camera, and the depth of the occluders as that camera sees them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The occluders' depth at each pixel centre.
+    pub depth: Grid<f32>,
+    /// Which end of the depth range is far, in `depth` and in `projection` alike.
+    pub order: DepthOrder,
+    /// From world space to view space, of either handedness.
+    pub view: Mat4,
+    /// From view space to clip space.
+    pub projection: Mat4,
+    /// Each sphere's centre in world space, and then its radius.
+    pub spheres: Vec<Vec4>,
+}
+
+impl Scene {
+    /// The scene of these parts.
+    pub fn new(
+        depth: Grid<f32>,
+        order: DepthOrder,
+        view: Mat4,
+        projection: Mat4,
+        spheres: Vec<Vec4>,
+    ) -> Self {
+        Self { depth, order, view, projection, spheres }
+    }
+
+    /// Refuses a scene that cannot be culled, and says why.
+    pub fn validate(&self) -> Result<(), InputError> {
+        self.validate_geometry()?;
+        Depth::from(&self.depth).validate()
+    }
+
+    pub(super) fn validate_geometry(&self) -> Result<(), InputError> {
+        check_camera(&self.view, &self.projection, self.order)?;
+        limits::check_shape("spheres", &[self.spheres.len(), 4])?;
+        let is_bad = |sphere: &Vec4| !in_range(*sphere) || sphere.w < 0.0;
+        let Some(index) = self.spheres.par_iter().with_min_len(1 << 14).position_first(is_bad)
+        else {
+            return Ok(());
+        };
+        let cause = format!(
+            "{} at [{index}] must lie within ±{MAX_MAGNITUDE:e}, with a radius of at least 0",
+            self.spheres[index]
+        );
+        Err(InputError::new("spheres", cause))
+    }
+}
+
+/// Refuses matrices that are no camera, or that contradict `order`.
+pub fn check_camera(view: &Mat4, projection: &Mat4, order: DepthOrder) -> Result<(), InputError> {
+    const TRANSPOSED: &str = "is the matrix transposed?";
+    let refuse = |field, cause: &str| Err(InputError::new(field, cause));
+    for (field, matrix) in [("view", view), ("projection", projection)] {
+        if let Some(row) = (0..4).find(|&row| !in_range(matrix.row(row))) {
+            let values = matrix.row(row);
+            return refuse(
+                field,
+                &format!("row {row}, {values}, is not within ±{MAX_MAGNITUDE:e}"),
+            );
+        }
+        if matrix.as_dmat4().determinant() == 0.0 {
+            return refuse(field, "is singular");
+        }
+    }
+    if view.row(3) != Vec4::W {
+        return refuse("view", &format!("its last row must be [0, 0, 0, 1]; {TRANSPOSED}"));
+    }
+    let axes = [0, 1, 2].map(|row| view.row(row).truncate().as_dvec3().normalize());
+    if (0..3).any(|i| axes[i].dot(axes[(i + 1) % 3]).abs() > MAX_SHEAR) {
+        return refuse("view", "is sheared: its first three rows must be perpendicular");
+    }
+    let projection = projection.as_dmat4();
+    let w = projection.row(3);
+    if w == DVec4::W * w.w && w.w < 0.0 {
+        return refuse("projection", "gives every point a negative w");
+    }
+    // The eye is where x, y and w vanish. This has the sign of its z, or is 0 if it is at infinity.
+    let eye = projection.inverse().z_axis.w;
+    if w != DVec4::W * w.w && eye * f64::from(order.sign()) > 0.0 {
+        let (trend, flag) = if eye > 0.0 { ("falls", false) } else { ("grows", true) };
+        let cause = format!("its depth {trend} with distance, but `reversed_z` is {flag}");
+        return refuse("projection", &cause);
+    }
+    Ok(())
+}
+
+#[inline]
+fn in_range(values: Vec4) -> bool {
+    values.abs().cmple(Vec4::splat(MAX_MAGNITUDE)).all()
+}
