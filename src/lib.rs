@@ -10,11 +10,13 @@ pub mod fuzz;
 mod picture;
 pub mod render;
 pub mod runner;
+mod scenes;
 mod stages;
 mod subject;
 
 pub use error::Error;
 pub use picture::Picture;
+pub use scenes::{Perform, Scene};
 pub use stages::{Job, Stage};
 pub use subject::Subject;
 pub use {

@@ -30,12 +30,97 @@ pub(crate) fn id_color(id: u32) -> [u8; 4] {
     [r, g, b, 255]
 }
 
-/// Colours the pixel under `at`, if the picture has one there.
+/// The colour of one of a few series, or grey for `u32::MAX`.
+pub(crate) fn series(number: u32) -> [u8; 4] {
+    const COLORS: [[u8; 4]; 4] =
+        [[255, 214, 90, 255], [255, 120, 150, 255], [130, 240, 255, 255], [240, 240, 240, 255]];
+    if number == u32::MAX { [130, 130, 130, 255] } else { COLORS[number as usize % COLORS.len()] }
+}
+
+/// The picture's width and height.
+pub(crate) fn extent(picture: &Picture) -> Vec2 {
+    Vec2::new(picture.width() as f32, picture.height() as f32)
+}
+
+/// Lays `color` over the pixel under `at`, if the picture has one there.
 pub(crate) fn dot(picture: &mut Picture, at: Vec2, color: [u8; 4]) {
-    let size = Vec2::new(picture.width() as f32, picture.height() as f32);
-    if at.cmpge(Vec2::ZERO).all() && at.cmplt(size).all() {
-        picture[(at.x as u32, at.y as u32)] = color;
+    if at.cmpge(Vec2::ZERO).all() && at.cmplt(extent(picture)).all() {
+        let (pixel, alpha) = (&mut picture[(at.x as u32, at.y as u32)], u32::from(color[3]));
+        for (under, over) in pixel.iter_mut().zip(color).take(3) {
+            *under =
+                ((u32::from(over) * alpha + u32::from(*under) * (255 - alpha) + 127) / 255) as u8;
+        }
     }
+}
+
+/// Draws a disc with a soft edge.
+pub(crate) fn disc(picture: &mut Picture, centre: Vec2, radius: f32, [r, g, b, _]: [u8; 4]) {
+    let (first, end) = (centre - radius - 1.0, (centre + radius + 2.0).min(extent(picture)));
+    for y in first.y as u32..end.y as u32 {
+        for x in first.x as u32..end.x as u32 {
+            let at = Vec2::new(x as f32, y as f32) + 0.5;
+            dot(picture, at, [r, g, b, (255.0 * (radius + 0.5 - at.distance(centre))) as u8]);
+        }
+    }
+}
+
+/// A field from light where it is least to dark where it is greatest, in `bands` of equal width if
+/// there are any, and `longest` pixels on its longer side. What is not finite is background.
+pub(crate) fn heat_map(field: &Grid<f32>, longest: u32, bands: u32) -> Picture {
+    const RAMP: [Vec3; 3] =
+        [Vec3::new(0.3, 0.5, 0.25), Vec3::new(0.03, 0.17, 0.24), Vec3::new(0.06, 0.035, 0.17)];
+    let finite = || field.cells().iter().copied().filter(|value| value.is_finite());
+    let (least, most) = (finite().fold(f32::MAX, f32::min), finite().fold(f32::MIN, f32::max));
+    let scale = longest as f32 / field.width().max(field.height()) as f32;
+    let share = |x: u32, y: u32| {
+        let at = (Vec2::new(x as f32, y as f32) + 0.5) / scale;
+        let own =
+            field[((at.x as u32).min(field.width() - 1), (at.y as u32).min(field.height() - 1))];
+        let value = if bands == 0 { own } else { smoothed(field, at - 0.5, own) };
+        own.is_finite().then(|| (value - least) / (most - least).max(f32::MIN_POSITIVE))
+    };
+    let [width, height] = field.size().map(|cells| ((cells as f32 * scale) as u32).max(1));
+    Grid::from_fn(width, height, |x, y| {
+        let Some(here) = share(x, y) else { return BACKGROUND };
+        let band = |share: f32| (share * bands as f32) as u32;
+        let is_contour = [share(x + 1, y), share(x, y + 1)]
+            .into_iter()
+            .flatten()
+            .any(|it| band(it) != band(here));
+        let color =
+            RAMP[0].lerp(RAMP[1], (2.0 * here).min(1.0)).lerp(RAMP[2], (2.0 * here - 1.0).max(0.0));
+        srgb(if is_contour { color * 1.5 + 0.03 } else { color })
+    })
+}
+
+/// The bilinear mean of those of the four cells round `at` that are finite.
+fn smoothed(field: &Grid<f32>, at: Vec2, fallback: f32) -> f32 {
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|step| at.floor() + step) {
+        if let Some(value) = field.get(corner.x as i64, corner.y as i64).filter(|it| it.is_finite())
+        {
+            let weight = (1.0 - (at - corner).abs()).element_product();
+            (sum, weights) = (sum + weight * value, weights + weight);
+        }
+    }
+    if weights > 0.0 { sum / weights } else { fallback }
+}
+
+/// Pictures of one size side by side, so many to a row.
+pub(crate) fn tiled(pictures: &[Picture], columns: u32) -> Picture {
+    const GAP: u32 = 4;
+    let [width, height] = pictures.first().map_or([1, 1], Grid::size).map(|extent| extent + GAP);
+    let count = pictures.len().max(1) as u32;
+    Grid::from_fn(
+        width * count.min(columns) - GAP,
+        height * count.div_ceil(columns) - GAP,
+        |x, y| {
+            let tile = pictures.get((y / height * columns + x / width) as usize);
+            *tile
+                .and_then(|it| it.get((x % width).into(), (y % height).into()))
+                .unwrap_or(&BACKGROUND)
+        },
+    )
 }
 
 /// Draws a line one pixel wide, between two points in pixels.

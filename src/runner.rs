@@ -36,8 +36,8 @@ pub enum Status {
 pub struct Outcome {
     /// The case's id.
     pub id: String,
-    /// Its stage.
-    pub stage: &'static str,
+    /// Its stage or scene.
+    pub stage: String,
     /// The adapter's name and back end, or [`REFERENCE`].
     pub adapter: String,
     /// How it ended.
@@ -55,7 +55,7 @@ impl Outcome {
     pub fn skipped(subject: &Subject, adapter: &str, reason: &str) -> Self {
         Self {
             id: subject.file().id().into(),
-            stage: subject.stage().name,
+            stage: subject.case().stage.clone(),
             adapter: adapter.into(),
             status: Status::Skip,
             reason: Some(reason.into()),
@@ -72,7 +72,7 @@ impl Outcome {
             return Ok(unjudged);
         }
         let outputs = subject.reference()?;
-        let optional = subject.stage().optional_outputs;
+        let optional = subject.optional_outputs();
         let (fault, verdict) =
             match store::verify(subject.file(), subject.case(), &outputs, optional)? {
                 Finding::Matches => return Ok(unjudged.ended(start, Status::Pass, None, None)),

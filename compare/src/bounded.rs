@@ -74,6 +74,16 @@ impl Bounded {
         Self::new(self.value, self.error + ulps * ULP * self.magnitude() + FLUSH)
     }
 
+    /// This result, give or take `error` more.
+    pub fn widened(self, error: f64) -> Self {
+        Self::new(self.value, self.error + error)
+    }
+
+    /// Anything that either allows, and all between them.
+    pub fn or(self, other: Self) -> Self {
+        Self::between(self.low().min(other.low()), self.high().max(other.high()))
+    }
+
     /// The sum of `terms`, added in any order.
     pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
         let (mut value, mut error, mut magnitude, mut count) = (0.0, 0.0, 0.0, 0.0f64);

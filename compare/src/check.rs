@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug};
 
+use refrast_reference::real::Vector;
 use refrast_reference::unravel;
 use serde::Serialize;
 
@@ -154,6 +155,32 @@ impl Check {
                 format!("±{:.2e}", bound.error),
             ]
         });
+    }
+
+    /// Judges each component of the vector that is element `offset`.
+    pub fn within_each<const N: usize>(
+        &mut self,
+        offset: usize,
+        bounds: Vector<Bounded, N>,
+        got: impl Into<[f32; N]>,
+    ) {
+        for (component, got) in got.into().into_iter().enumerate() {
+            self.within(offset * N + component, bounds[component], got);
+        }
+    }
+
+    /// Judges a whole list, which must equal `expected`. Two empty lists count as one element.
+    pub fn of_lists<T: PartialEq + Debug>(mut self, expected: &[T], got: &[T]) -> Self {
+        let spell = |item: Option<&T>| item.map_or("the end".into(), |item| format!("{item:?}"));
+        for offset in 0..expected.len().max(got.len()).max(1) {
+            match (expected.get(offset), got.get(offset)) {
+                (expected, got) if expected == got => self.pass(),
+                (expected, got) => {
+                    self.fail(offset, 0.0, || [spell(expected), spell(got), "no difference".into()])
+                }
+            }
+        }
+        self
     }
 
     /// Adds the tally of a later part of the same output.

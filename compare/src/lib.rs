@@ -8,13 +8,14 @@ mod bounded;
 mod check;
 mod crowd;
 pub mod diff;
+mod real;
 mod surface;
 mod verdict;
 mod visibility;
 
 pub use bounded::Bounded;
 pub use check::{Check, Offender, Rule};
-pub use crowd::{pack, skin};
+pub use crowd::{bin, cost, eikonal, pack, skin, steer};
 pub use surface::{bezier, tessellate};
-pub use verdict::{Figure, Verdict};
+pub use verdict::{Figure, Step, Verdict};
 pub use visibility::{cull, hiz, lod, raster};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::Check;
+use crate::{Check, Rule};
 
 /// A measurement that a verdict reports without judging it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -16,6 +16,23 @@ pub struct Figure {
     pub value: f64,
 }
 
+/// One step of a scene.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// Its name, which no other step of the scene has.
+    pub name: String,
+    /// Its stage.
+    pub stage: String,
+}
+
+impl Step {
+    /// The step of this name and stage.
+    pub fn new(name: &str, stage: &str) -> Self {
+        Self { name: name.into(), stage: stage.into() }
+    }
+}
+
 /// Every check of one candidate.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -25,12 +42,23 @@ pub struct Verdict {
     pub checks: Vec<Check>,
     /// Measurements to read beside them.
     pub figures: Vec<Figure>,
+    /// Of a scene, the first step that broke its rule.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_wrong: Option<Step>,
+    /// Of a scene, the outputs that the candidate left out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub not_supplied: Vec<String>,
 }
 
 impl Verdict {
     /// The verdict of these checks.
     pub fn new(checks: impl IntoIterator<Item = Check>) -> Self {
-        Self { checks: checks.into_iter().collect(), figures: Vec::new() }
+        Self { checks: checks.into_iter().collect(), ..Self::default() }
+    }
+
+    /// The verdict where `output` has rightly no element.
+    pub(crate) fn of_nothing(output: &str) -> Self {
+        Self::new([Check::new(output, &[0], Rule::Exact, "is empty").of_lists::<()>(&[], &[])])
     }
 
     /// This verdict with one more measurement.
@@ -73,6 +101,21 @@ impl fmt::Display for Verdict {
             .figures
             .iter()
             .map(|Figure { name, value }| format!("     {name}: {}", *value as f32));
-        f.write_str(&checks.chain(figures).collect::<Vec<_>>().join("\n"))
+        let blame = self
+            .first_wrong
+            .iter()
+            .map(|Step { name, stage }| format!("first wrong: stage `{stage}`, at step `{name}`"));
+        f.write_str(&blame.chain(checks).chain(figures).collect::<Vec<_>>().join("\n"))?;
+        const SHOWN: usize = 40;
+        match &self.not_supplied[..] {
+            [] => Ok(()),
+            names if names.len() <= SHOWN => write!(f, "\nnot supplied: {}", names.join(", ")),
+            names => write!(
+                f,
+                "\nnot supplied: {} and {} more",
+                names[..SHOWN].join(", "),
+                names.len() - SHOWN
+            ),
+        }
     }
 }

@@ -14,8 +14,8 @@ mod scan;
 mod surface;
 mod visibility;
 
-pub use crowd::{pack, skin};
-pub use device::{Adapter, Buffer, Gpu, Shader, adapters};
+pub use crowd::{bin, cost, eikonal, pack, skin, steer};
+pub use device::{Adapter, Buffer, Gpu, GridBuffer, Shader, adapters};
 pub use error::Error;
 pub use lighting::studio;
 pub use surface::{bezier, tessellate};

@@ -54,6 +54,17 @@ impl<T> Grid<T> {
         [self.height as usize, self.width as usize]
     }
 
+    /// `[width, height]`.
+    pub fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
+    }
+
+    /// The (x, y) of every cell, row by row.
+    pub fn places(&self) -> impl Iterator<Item = (u32, u32)> + Clone + use<T> {
+        let width = self.width;
+        (0..self.height).flat_map(move |y| (0..width).map(move |x| (x, y)))
+    }
+
     /// Every cell, row by row.
     pub fn cells(&self) -> &[T] {
         &self.cells

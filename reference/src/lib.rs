@@ -16,13 +16,15 @@ pub mod limits;
 pub mod math;
 mod mesh;
 mod random;
+pub mod real;
 #[cfg(feature = "proptest")]
 pub mod strategy;
 mod surface;
+pub mod validate;
 mod visibility;
 
 pub use array::{Array, Arrays, Element, Scalar, Values, unravel};
-pub use crowd::{pack, skin};
+pub use crowd::{bin, cost, eikonal, pack, skin, steer};
 pub use error::InputError;
 pub use glam;
 pub use grid::Grid;

@@ -23,7 +23,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit> {
     let subject = open_one(&args.case)?;
     let verdict = subject.judge_folder(&args.folder)?;
-    let (id, stage) = (subject.file().id(), subject.stage().name);
+    let (id, stage) = (subject.file().id(), &subject.case().stage);
     let status = if verdict.passed() { "pass" } else { "fail" };
     if args.json {
         say!(
@@ -31,7 +31,7 @@ pub fn run(args: &Args) -> Result<Exit> {
             serde_json::json!({ "id": id, "stage": stage, "status": status, "verdict": verdict })
         );
     } else {
-        say!("{verdict}\n{} {id} (stage {stage})", status.to_uppercase());
+        say!("{verdict}\n{} {id} ({stage})", status.to_uppercase());
     }
     Ok(Exit::passed_if(verdict.passed()))
 }

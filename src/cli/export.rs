@@ -22,6 +22,18 @@ pub fn run(args: &Args) -> Result<Exit> {
     let subject = open_one(&args.case)?;
     let mut batch = subject.case().batch();
     stage_outputs(&mut batch, &args.output.join("expected"), &subject.reference()?)?;
+    let mut staged = Ok(());
+    subject.for_each_step(|step, case, outputs| {
+        let named = outputs.iter().map(|(name, array)| (format!("{step}.{name}"), array.clone()));
+        let mut stage = || -> Result<()> {
+            case.export(&args.output.join("steps").join(step), &mut batch)?;
+            stage_outputs(&mut batch, &args.output.join("expected"), &named.clone().collect())
+        };
+        if staged.is_ok() {
+            staged = stage();
+        }
+    })?;
+    staged?;
     subject.case().export(&args.output, &mut batch)?;
     for path in batch.commit()? {
         say!("{}", path.display());

@@ -4,17 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use glam::Vec3;
-use refrast::golden::{self, Batch, Model, generate, image};
+use refrast::golden::{self, Batch, Case, CaseFile, Model, generate, image, map};
 use refrast::gpu::{self, Gpu};
-use refrast::{Picture, render};
+use refrast::reference::Array;
+use refrast::{Picture, Scene, Subject, render};
 
 use super::device::SideArgs;
 use super::{Exit, extension, open_one};
-
-/// The built-in scenes.
-const SCENES: &[(&str, Build)] = &[("bezier", vase)];
-
-type Build = fn() -> Model;
 
 /// The generated vase, turned from y up to the z up of patch files.
 fn vase() -> Model {
@@ -26,10 +22,10 @@ fn vase() -> Model {
 #[derive(clap::Args)]
 #[command(after_help = "Example: refrast render teapot.bpt -o teapot.png --on gpu")]
 pub struct Args {
-    /// A built-in scene (bezier), a case, or a model (.bpt, .newell, .obj, .gltf, .glb)
+    /// A built-in scene (bezier, navigation), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map)
     #[arg(value_name = "SCENE|MODEL")]
     subject: PathBuf,
-    /// The PNG file to write
+    /// The file to write: a PNG picture, or a GIF animation
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -46,6 +42,9 @@ pub struct Args {
     /// How far into that clip; clips loop [default: 0]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<f32>,
+    /// Set a parameter of a scene or case, such as agents=1000
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<(String, String)>,
 }
 
 fn size(text: &str) -> Result<[u32; 2]> {
@@ -58,38 +57,81 @@ fn size(text: &str) -> Result<[u32; 2]> {
     Ok(size)
 }
 
+fn setting(text: &str) -> Result<(String, String)> {
+    let (name, value) = text.split_once('=').ok_or(anyhow!("must be like agents=1000"))?;
+    Ok((name.into(), value.into()))
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
-    if extension(&args.output) != "png" {
-        bail!("{}: render writes PNG, so the name must end in .png", args.output.display());
-    }
+    let is_animation = match extension(&args.output).as_str() {
+        "png" => false,
+        "gif" => true,
+        _ => bail!(
+            "{}: the name must end in .png, or in .gif for an animation",
+            args.output.display()
+        ),
+    };
     let model = read_model(&args.subject)?;
     if (args.clip.is_some() || args.time.is_some()) && !matches!(model, Some(Model::Character(_))) {
         bail!("`--clip` and `--time` apply to .gltf and .glb models");
     }
-    let (picture, mut batch) = match model {
-        Some(model) => (picture_model(&model, args, args.side.gpu()?.as_ref())?, Batch::default()),
-        None if args.size.is_some() || args.turn.is_some() => {
-            bail!("`--size` and `--turn` apply to scenes and models, not to a case")
+    let (frames, mut batch) = match model {
+        Some(_) if !args.settings.is_empty() => bail!("`--set` applies to scenes and cases"),
+        Some(model) => {
+            (vec![picture_model(&model, args, args.side.gpu()?.as_ref())?], Batch::default())
         }
         None => {
-            let subject = open_one(&args.subject)?;
+            let subject = subject(args)?;
             let outputs = subject.evaluate(args.side.gpu()?.as_ref())?;
-            (subject.picture(&outputs)?, subject.case().batch())
+            let frames = if is_animation {
+                subject.animation(&outputs)?
+            } else {
+                vec![subject.picture(&outputs)?]
+            };
+            (frames, subject.case().batch())
         }
     };
-    batch.add(&args.output, &image::encode_png(&picture).map_err(|cause| anyhow!(cause))?)?;
+    let bytes =
+        if is_animation { image::encode_gif(&frames) } else { image::encode_png(&frames[0]) };
+    batch.add(&args.output, &bytes.map_err(|cause| anyhow!(cause))?)?;
     batch.commit()?;
     say!("{}", args.output.display());
     Ok(Exit::Passed)
 }
 
-/// The scene or model file of this name, or `None` for what can only be a case.
+/// The model of this name, or `None` for a scene or a case.
 fn read_model(name: &Path) -> Result<Option<Model>> {
-    match SCENES.iter().find(|(scene, _)| name == Path::new(scene)) {
-        Some((_, build)) => Ok(Some(build())),
-        None if ["", "toml"].contains(&extension(name).as_str()) => Ok(None),
-        None => Ok(Some(Model::read(name)?)),
+    match extension(name).as_str() {
+        _ if name == Path::new("bezier") => Ok(Some(vase())),
+        "" | "toml" | "map" => Ok(None),
+        _ => Ok(Some(Model::read(name)?)),
     }
+}
+
+/// The scene or case that `args` name, with the parameters that they set.
+fn subject(args: &Args) -> Result<Subject> {
+    let name = &args.subject;
+    let mut case = match Scene::named(&name.to_string_lossy()) {
+        Ok(scene) => Case::scene(scene.name),
+        Err(_) if extension(name) == "map" => {
+            let obstacles = map::read(name)?.map(|cost| cost - 1.0);
+            Case::scene("navigation").with_input("obstacles", Array::from_grid(obstacles))
+        }
+        Err(_) => open_one(name)?.case().clone(),
+    };
+    if !case.is_scene && (args.size.is_some() || args.turn.is_some()) {
+        bail!("`--size` and `--turn` apply to scenes and models, not to a case of one stage");
+    }
+    if let Some([width, height]) = args.size {
+        case = case.with_param("width", width).with_param("height", height);
+    }
+    if let Some(turn) = args.turn {
+        case.params.set("turn", turn);
+    }
+    for (name, value) in &args.settings {
+        case.params.set_text(name, value);
+    }
+    Ok(Subject::new(&CaseFile::at(name), case)?)
 }
 
 fn picture_model(model: &Model, args: &Args, gpu: Option<&Gpu>) -> Result<Picture> {

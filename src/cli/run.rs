@@ -51,7 +51,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         outcomes.extend(run_case(&Subject::open(file)?, &gpus)?);
     }
     bar.finish_and_clear();
-    args.device.note_unused_shaders(&outcomes.iter().map(|it| it.stage).collect::<Vec<_>>());
+    args.device.note_unused_shaders(&outcomes.iter().map(|it| &*it.stage).collect::<Vec<_>>());
 
     let [passed, failed, skipped] = table::tally(&outcomes);
     if args.json {

@@ -1,7 +1,7 @@
 //! A run's summary: a row for each stage, a column for each adapter.
 
-use refrast::Stage;
 use refrast::runner::{Outcome, REFERENCE, Status};
+use refrast::{Scene, Stage};
 
 /// How many passed, failed and were skipped.
 pub fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
@@ -30,11 +30,12 @@ pub fn by_stage(outcomes: &[Outcome]) -> String {
 
     let mut rows =
         vec![["stage".into()].into_iter().chain((0..adapters.len()).map(title)).collect()];
-    for stage in Stage::all().filter(|stage| outcomes.iter().any(|o| o.stage == stage.name)) {
+    let names = Stage::all().map(|stage| stage.name).chain(Scene::all().map(|scene| scene.name));
+    for stage in distinct(names.filter(|&name| outcomes.iter().any(|o| o.stage == name))) {
         let cells = adapters.iter().map(|&adapter| {
-            cell(tally(outcomes.iter().filter(|o| o.stage == stage.name && o.adapter == adapter)))
+            cell(tally(outcomes.iter().filter(|o| o.stage == stage && o.adapter == adapter)))
         });
-        rows.push([stage.name.into()].into_iter().chain(cells).collect());
+        rows.push([stage.into()].into_iter().chain(cells).collect());
     }
     text += &format!("\n{}", aligned(&rows));
 

@@ -46,7 +46,7 @@ enum Trial {
     Passed,
     Unsupported(String),
     DriverFault(String),
-    Failed(Case, Verdict),
+    Failed(Case, Box<Verdict>),
 }
 
 /// Case number `index` of the sequence for `seed`. A later release may draw another sequence.
@@ -82,7 +82,7 @@ pub fn run(
                     verdict = found;
                     true
                 });
-                findings.failure = Some(Failure { index, case, verdict });
+                findings.failure = Some(Failure { index, case, verdict: *verdict });
                 break;
             }
         }
@@ -101,7 +101,7 @@ fn try_case(stage: &Stage, gpu: Option<&Gpu>, case: Case) -> Result<Trial, gpu::
     }
     // A known fault explains a failure only if the case passes without the feature at fault.
     match gpu.and_then(|gpu| driver_faults::met_by(gpu.adapter(), &case)) {
-        None => Ok(Trial::Failed(case, verdict)),
+        None => Ok(Trial::Failed(case, verdict.into())),
         Some(fault) => Ok(match try_case(stage, gpu, (fault.avoid)(case))? {
             Trial::Passed => Trial::DriverFault(fault.summary.into()),
             other => other,

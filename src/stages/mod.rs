@@ -4,9 +4,9 @@
 //! thin binding from those names to the typed functions of the four crates. Running, blessing,
 //! exporting and checking are written once, over this table.
 
-mod crowd;
-mod surface;
-mod visibility;
+pub(crate) mod crowd;
+pub(crate) mod surface;
+pub(crate) mod visibility;
 
 use proptest::strategy::BoxedStrategy;
 use refrast_compare::Verdict;
@@ -14,7 +14,7 @@ use refrast_golden::{Case, Signature};
 use refrast_gpu::{self as gpu, Gpu, Shader};
 use refrast_reference::{Arrays, InputError};
 
-use crate::Picture;
+use crate::{Perform, Picture, Scene};
 
 /// Every stage, in the order of a frame.
 const TABLE: &[&Stage] = &[
@@ -27,6 +27,10 @@ const TABLE: &[&Stage] = &[
     &visibility::hiz::STAGE,
     &visibility::cull::STAGE,
     &visibility::lod::STAGE,
+    &crowd::cost::STAGE,
+    &crowd::eikonal::STAGE,
+    &crowd::bin::STAGE,
+    &crowd::steer::STAGE,
 ];
 
 /// One row of the table.
@@ -37,8 +41,7 @@ pub struct Stage {
     pub signature: Signature,
     /// The twin's WGSL.
     pub shader: Shader,
-    /// Reads a case that conforms to the signature, and refuses what the stage would.
-    pub(crate) load: fn(&Case) -> Result<Box<dyn Job>, InputError>,
+    pub(crate) load: Load,
     /// Generates small valid cases, weighted toward what breaks real code.
     pub(crate) strategy: fn() -> BoxedStrategy<Case>,
     /// The outputs that a candidate may leave out.
@@ -49,13 +52,23 @@ pub struct Stage {
     pub(crate) probes: &'static [Probe],
 }
 
+/// Reads a case that conforms to the signature, and refuses what the stage would.
+pub(crate) type Load = fn(&Case) -> Result<Box<dyn Job>, InputError>;
+
 /// A parameter that describes an adapter. A twin is judged with the measured value, not the case's.
 pub(crate) struct Probe {
     pub param: &'static str,
     pub measure: fn(&Gpu) -> Result<u32, gpu::Error>,
 }
 
-/// A case of one stage, read into that stage's types.
+impl Probe {
+    /// `case` with the value that each of `probes` measures on `gpu`.
+    pub(crate) fn adapt(probes: &[Self], gpu: &Gpu, case: Case) -> Result<Case, gpu::Error> {
+        probes.iter().try_fold(case, |case, it| Ok(case.with_param(it.param, (it.measure)(gpu)?)))
+    }
+}
+
+/// A case of one stage or scene, read into its own types.
 pub trait Job: Send + Sync {
     /// The outputs of the CPU reference.
     fn reference(&self) -> Result<Arrays, InputError>;
@@ -68,6 +81,16 @@ pub trait Job: Send + Sync {
 
     /// A small picture of anyone's outputs.
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError>;
+
+    /// Pictures of them over time. Most outputs have one.
+    fn animation(&self, outputs: &Arrays) -> Result<Vec<Picture>, InputError> {
+        Ok(vec![self.picture(outputs)?])
+    }
+
+    /// Has `perform` compute each step of a scene, in order. A stage has no steps.
+    fn steps(&self, _perform: Perform) -> Result<(), InputError> {
+        Ok(())
+    }
 }
 
 impl Stage {
@@ -78,15 +101,9 @@ impl Stage {
 
     /// The stage of that name.
     pub fn named(name: &str) -> Result<&'static Self, InputError> {
-        Self::all().find(|stage| stage.name == name).ok_or_else(|| {
-            let nearest = refrast_golden::nearest(name, Self::all().map(|stage| stage.name));
-            let hint = match nearest {
-                Some(name) => format!("; did you mean `{name}`?"),
-                None => {
-                    Self::all().fold("; there are:".into(), |all: String, it| all + " " + it.name)
-                }
-            };
-            InputError::new("stage", format!("there is no stage `{name}`{hint}"))
+        Self::all().find(|stage| stage.name == name).ok_or_else(|| match Scene::named(name) {
+            Ok(_) => InputError::new("stage", format!("`{name}` is a scene, not a stage")),
+            Err(_) => unknown("stage", name, Self::all().map(|stage| stage.name).collect()),
         })
     }
 
@@ -97,8 +114,7 @@ impl Stage {
 
     /// The same, with the parameters that describe an adapter set to what `gpu` measures.
     pub fn job_on(&self, gpu: &Gpu, case: Case) -> Result<Box<dyn Job>, gpu::Error> {
-        let adapted = |case: Case, (param, value)| case.with_param(param, value);
-        Ok(self.job(self.probe(gpu)?.into_iter().fold(case, adapted))?)
+        Ok(self.job(Probe::adapt(self.probes, gpu, case)?)?)
     }
 
     /// Runs the twin on `case`, and judges it for what `gpu` was probed to be.
@@ -116,4 +132,13 @@ impl Stage {
     pub fn strategy(&self) -> BoxedStrategy<Case> {
         (self.strategy)()
     }
+}
+
+/// The refusal of a `name` that is none of the `known` ones of its kind.
+pub(crate) fn unknown(kind: &str, name: &str, known: Vec<&'static str>) -> InputError {
+    let hint = match refrast_golden::nearest(name, known.iter().copied()) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => format!("there are: {}", known.join(" ")),
+    };
+    InputError::new(kind, format!("there is no {kind} `{name}`; {hint}"))
 }

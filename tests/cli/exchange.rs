@@ -27,7 +27,9 @@ fn one_changed_value_in_any_output_fails_and_is_named() {
     for stage in Stage::all().map(|stage| stage.name) {
         let ids = here.run(&format!("list {stage}"), 0).out;
         here.run(&format!("export {} -o x-{stage}", ids.lines().next().unwrap()), 0);
-        for file in here.files(&format!("x-{stage}/expected")) {
+        let files = here.files(&format!("x-{stage}/expected"));
+        // A solver's iterations are reported, not judged.
+        for file in files.into_iter().filter(|file| !file.ends_with("iterations.npy")) {
             let whole = here.load(&file);
             let mut values: Vec<_> =
                 (0..whole.values().len()).map(|at| whole.values().number(at)).collect();

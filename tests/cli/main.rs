@@ -5,4 +5,5 @@ mod diff;
 mod exchange;
 mod goldens;
 mod run;
+mod scenes;
 mod workspace;

@@ -9,6 +9,8 @@ use refrast::gpu::{self, Adapter, Gpu, Shader};
 /// A named test, and what it needs.
 #[derive(Clone, Copy)]
 pub enum Test {
+    /// Needs neither, and stands beside its like.
+    Plain(&'static str, fn()),
     /// Runs once on each adapter.
     Gpu(&'static str, fn(&Gpu)),
     /// Gets the folder that `REFRAST_ASSETS` names.
@@ -22,6 +24,10 @@ impl Test {
         let assets = std::env::var_os("REFRAST_ASSETS").map(PathBuf::from);
         let (no_assets, assets) = (assets.is_none(), assets.unwrap_or_default());
         match self {
+            Self::Plain(name, test) => Trial::test(format!("{module}::{name}"), move || {
+                test();
+                Ok(())
+            }),
             Self::Gpu(name, test) => on_each_adapter(format!("{module}::{name}"), test),
             Self::Assets(name, test) => {
                 let run = move || {

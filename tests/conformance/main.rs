@@ -6,6 +6,7 @@ mod generated;
 mod harness;
 mod hiz;
 mod lod;
+mod navigation;
 mod pack;
 mod raster;
 mod render;
@@ -31,6 +32,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("hiz", hiz::TESTS),
     ("cull", cull::TESTS),
     ("lod", lod::TESTS),
+    ("navigation", navigation::TESTS),
 ];
 
 fn main() -> std::process::ExitCode {

@@ -2,10 +2,14 @@
 //! against wrong results.
 
 mod bezier;
+mod bin;
+mod cost;
 mod cull;
+mod eikonal;
 mod hiz;
 mod lod;
 mod pack;
 mod raster;
 mod skin;
+mod steer;
 mod tessellate;

@@ -33,7 +33,7 @@ pub fn judge(
 /// The sets that an instance may join. WGSL's `length` errs by more than comparing squares does, so
 /// its bound covers both.
 fn allowed_sets(position: Vec3, options: &Options) -> [bool; 3] {
-    let offset = [0, 1, 2].map(|i| Bounded::from(position[i]) - options.eye[i].into());
+    let offset = [0, 1, 2].map(|i| Bounded::from(position[i]) - options.eye[i]);
     let distance = Bounded::length(offset);
     let [middle, far] = options.distances.map(f64::from);
     // Whether a boundary itself counts as near or far is a matter of taste.
@@ -109,7 +109,7 @@ fn judge_level(options: &Options, count: usize, got: f32) -> Check {
     // M and Tmax convert exactly. With nobody near, nothing limits the level.
     let level = match count {
         0 => most,
-        _ => most * (options.budget as f32).into() / Bounded::new(count as f64, 0.0).rounded(1.0),
+        _ => most * options.budget as f32 / Bounded::new(count as f64, 0.0).rounded(1.0),
     };
     check.within(0, level.max(1.0.into()).min(most), got);
     check

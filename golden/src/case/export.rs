@@ -40,11 +40,12 @@ impl Case {
         prefix: &str,
         inline: impl Fn(&Array) -> Option<String>,
     ) -> Result<(), Error> {
-        let stage = toml::Value::from(self.stage.as_str());
+        let kind = if self.is_scene { "scene" } else { "stage" };
+        let name = toml::Value::from(self.stage.as_str());
         let golden = if self.has_golden { "" } else { "golden = false\n" };
         let params = toml::Table::from_iter([("params".into(), self.params.0.clone().into())]);
         let mut text =
-            format!("version = {FORMAT_VERSION}\nstage = {stage}\n{golden}\n{params}\n[inputs]\n");
+            format!("version = {FORMAT_VERSION}\n{kind} = {name}\n{golden}\n{params}\n[inputs]\n");
         for (name, array) in self.inputs.iter() {
             let value = match inline(array) {
                 Some(rows) => rows,

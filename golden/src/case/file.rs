@@ -1,4 +1,4 @@
-//! Case files: TOML with a `stage`, its `[params]` and its `[inputs]`.
+//! Case files: TOML with a `stage` or a `scene`, its `[params]` and its `[inputs]`.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use crate::folder::Folder;
 use crate::format::text;
 use crate::{Case, Error, Params, Signature};
 
-const KEYS: &[&str] = &["stage", "params", "inputs", "version", "golden"];
+const KEYS: &[&str] = &["stage", "scene", "params", "inputs", "version", "golden"];
 
 /// Where a case is: in the built-in suite, or on disk.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +49,7 @@ impl CaseFile {
     /// Reads the case with its inputs, and makes it conform to the signature of its stage.
     pub fn read(
         &self,
-        signature_of: impl FnOnce(&str) -> Result<Signature, InputError>,
+        signature_of: impl FnOnce(&Case) -> Result<Signature, InputError>,
     ) -> Result<Case, Error> {
         let document = self.document()?;
         let interpret = || {
@@ -59,13 +59,25 @@ impl CaseFile {
                 return Err(InputError::new("version", cause));
             }
             document.check_names("key", KEYS)?;
-            let mut case = Case::new(&document.get::<String>("stage")?);
-            let signature = signature_of(&case.stage)?;
+            let mut case = match document.optional::<String>("scene")? {
+                Some(_) if document.contains("stage") => {
+                    return Err(InputError::new("scene", "cannot be given with `stage`"));
+                }
+                Some(scene) => Case::scene(&scene),
+                None => Case::new(&document.get::<String>("stage")?),
+            };
+            let signature = signature_of(&case)?;
             case.has_golden = document.get_or("golden", true)?;
             case.params = Params(document.get_or("params", toml::Table::new())?);
             let mut resolver = Resolver::new(&self.folder, &signature);
-            for (name, source) in &document.get_or("inputs", toml::Table::new())? {
+            let mut sources = document.get_or("inputs", toml::Table::new())?;
+            let rest = sources.remove("*");
+            for (name, source) in &sources {
                 case.inputs.insert(name, resolver.resolve(signature.port(name)?, source)?);
+            }
+            if let Some(source) = rest {
+                let unset = signature.inputs.iter().filter(|port| !sources.contains_key(port.name));
+                case.inputs = case.inputs.with_all(resolver.resolve_rest(unset, &source)?);
             }
             if !self.is_built_in() {
                 case.sources = resolver.files_read;
@@ -79,7 +91,7 @@ impl CaseFile {
     /// Whether this is well-formed TOML that has nothing of a case, such as a `Cargo.toml`.
     pub(crate) fn is_other_toml(&self) -> bool {
         self.document().is_ok_and(|document| {
-            !document.0.is_empty() && !KEYS[..3].iter().any(|&key| document.0.contains_key(key))
+            !document.0.is_empty() && !KEYS[..4].iter().any(|&key| document.0.contains_key(key))
         })
     }
 

@@ -6,7 +6,7 @@ use refrast_reference::{Array, Arrays, InputError, Values, limits};
 use toml::Value;
 
 use crate::folder::Folder;
-use crate::{Model, Params, Port, Signature, generate, image, npy, suggest};
+use crate::{Model, Params, Port, Signature, generate, image, map, npy, suggest};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -25,32 +25,49 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn resolve(&mut self, port: &Port, source: &Value) -> Result<Array, InputError> {
-        let resolved = match source {
-            Value::String(file) => {
-                let mut source = Params::default();
-                source.set("file", file);
-                self.take(port, source)
-            }
-            Value::Table(source) => self.take(port, Params(source.clone())),
-            inline => inline_array(inline),
+        let resolved = match table(source) {
+            Some(source) => self.take(port, source),
+            None => inline_array(source),
         };
         resolved.map_err(|cause| InputError::new(port.name, cause.to_string()))
     }
 
-    /// Takes the array for `port` from a file or a generator.
-    fn take(&mut self, port: &Port, mut source: Params) -> Result<Array, Failure> {
-        let chosen = source.optional::<String>("array")?;
-        source.0.remove("array");
+    /// The arrays that a file or generator offers under the names of `ports`.
+    pub(super) fn resolve_rest<'p>(
+        &mut self,
+        ports: impl Iterator<Item = &'p Port>,
+        source: &Value,
+    ) -> Result<Arrays, InputError> {
+        let offered = table(source).ok_or("must be a file or a generator".into());
+        let offered = offered.and_then(|source| self.offered_by(source));
+        let (_, arrays) = offered.map_err(|cause| InputError::new("*", cause.to_string()))?;
+        Ok(ports.filter_map(|port| Some((port.name, arrays.get(port.name)?.clone()))).collect())
+    }
+
+    fn offered_by(&mut self, source: Params) -> Result<&(Params, Arrays), Failure> {
         let known = self.made.iter().position(|(known, _)| *known == source);
         let place = known.unwrap_or(self.made.len());
         if known.is_none() {
             let arrays = self.make(source.clone())?;
             self.made.push((source, arrays));
         }
-        let (source, arrays) = &self.made[place];
-        let array = choose(arrays, port, chosen.as_deref())?;
+        Ok(&self.made[place])
+    }
+
+    /// Takes the array for `port` from a file or a generator.
+    fn take(&mut self, port: &Port, mut source: Params) -> Result<Array, Failure> {
+        let chosen = source.optional::<String>("array")?;
+        source.0.remove("array");
+        let (source, arrays) = self.offered_by(source)?;
+        let array = match (port.from_brightness, arrays.optional_grid::<[f32; 3]>("rgb")?, &chosen)
+        {
+            (Some(meaning), Some(rgb), None) => {
+                Array::from_grid(rgb.map(|[r, g, b]| meaning((r + g + b) / 3.0)))
+            }
+            _ => choose(arrays, port, chosen.as_deref())?.clone(),
+        };
         // A file's own shape is at fault, so say which file.
-        match (port.conform(array.clone()), source.optional::<String>("file")?) {
+        match (port.conform(array), source.optional::<String>("file")?) {
             (Ok(array), _) => Ok(array),
             (Err(error), Some(file)) => Err(format!("{file}: {}", error.cause).into()),
             (Err(error), None) => Err(error.cause.into()),
@@ -68,6 +85,7 @@ impl<'a> Resolver<'a> {
         self.files_read.push(file.path.clone());
         Ok(match file.extension().as_str() {
             "npy" => Arrays::new().with("values", npy::decode(&file)?),
+            "map" => map::arrays(&file)?,
             "png" => image_arrays(image::decode(&file)?),
             model if Model::EXTENSIONS.contains(&model) => {
                 let folder = self.folder.around(&name);
@@ -78,9 +96,20 @@ impl<'a> Resolver<'a> {
             }
             _ => {
                 let (path, models) = (file.path.display(), Model::EXTENSIONS.join(", ."));
-                return Err(format!("{path}: an input file is one of .npy, .png, .{models}").into());
+                return Err(
+                    format!("{path}: an input file is one of .npy, .png, .map, .{models}").into()
+                );
             }
         })
+    }
+}
+
+/// The keys of a source that is a file or a generator.
+fn table(source: &Value) -> Option<Params> {
+    match source {
+        Value::String(_) => Some(Params(toml::Table::from_iter([("file".into(), source.clone())]))),
+        Value::Table(source) => Some(Params(source.clone())),
+        _ => None,
     }
 }
 

@@ -18,8 +18,10 @@ pub use signature::{Port, Signature};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Case {
-    /// The stage's name.
+    /// The name of its stage, or of its scene.
     pub stage: String,
+    /// Whether that is a scene: a chain of stages.
+    pub is_scene: bool,
     /// Its parameters.
     pub params: Params,
     /// Its input arrays.
@@ -38,6 +40,7 @@ impl Case {
     pub fn new(stage: &str) -> Self {
         Self {
             stage: stage.into(),
+            is_scene: false,
             params: Params::default(),
             inputs: Arrays::new(),
             has_golden: true,
@@ -45,10 +48,25 @@ impl Case {
         }
     }
 
+    /// A case of `scene`, with all its defaults.
+    pub fn scene(scene: &str) -> Self {
+        Self { is_scene: true, ..Self::new(scene) }
+    }
+
     /// This case with one parameter set; `None` leaves it unset.
     pub fn with_param(mut self, name: &str, value: impl Serialize) -> Self {
         self.params.set(name, value);
         self
+    }
+
+    /// This case with each of `arrays` as an input.
+    pub fn with_inputs(self, arrays: Arrays) -> Self {
+        Self { inputs: self.inputs.with_all(arrays), ..self }
+    }
+
+    /// This case with one input set; `None` leaves it as it is.
+    pub fn with_optional_input(self, name: &str, array: Option<Array>) -> Self {
+        self.with_inputs(array.map(|array| (name, array)).into_iter().collect())
     }
 
     /// This case with one input set.

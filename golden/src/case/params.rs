@@ -21,6 +21,11 @@ impl Params {
         Ok(self.optional(name)?.unwrap_or(default))
     }
 
+    /// Replaces `value` by that of `name`, if it is there.
+    pub fn update<T: DeserializeOwned>(&self, name: &str, value: &mut T) -> Result<(), InputError> {
+        self.optional(name).map(|given| given.into_iter().for_each(|given| *value = given))
+    }
+
     /// The value of `name`, if it is there.
     pub fn optional<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, InputError> {
         let Some(value) = self.0.get(name) else { return Ok(None) };
@@ -50,6 +55,11 @@ impl Params {
             Ok(value) => self.0.insert(name.into(), value),
             Err(_) => self.0.remove(name),
         };
+    }
+
+    /// Sets `name` to `text` as TOML reads it, or else to the text itself.
+    pub fn set_text(&mut self, name: &str, text: &str) {
+        self.0.insert(name.into(), text.parse().unwrap_or_else(|_| text.into()));
     }
 
     /// Refuses any name but the `known` ones, and suggests the nearest.

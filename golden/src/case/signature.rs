@@ -79,17 +79,24 @@ pub struct Port {
     pub shape: &'static str,
     /// Whether a case may leave it out.
     pub optional: bool,
+    /// What a pixel's brightness, from 0 to 1, means for it. Without that, it takes the stored values.
+    pub(super) from_brightness: Option<fn(f32) -> f32>,
 }
 
 impl Port {
     /// A required input.
     pub const fn new(name: &'static str, scalar: Scalar, shape: &'static str) -> Self {
-        Self { name, scalar, shape, optional: false }
+        Self { name, scalar, shape, optional: false, from_brightness: None }
     }
 
     /// This input, made optional.
     pub const fn optional(self) -> Self {
         Self { optional: true, ..self }
+    }
+
+    /// This input, which an image gives as `meaning` of each pixel's brightness.
+    pub const fn with_brightness(self, meaning: fn(f32) -> f32) -> Self {
+        Self { from_brightness: Some(meaning), ..self }
     }
 
     /// The name of each axis of an array of this shape, if the port accepts one.

@@ -3,6 +3,7 @@
 mod character;
 mod gltf;
 pub mod image;
+pub mod map;
 mod model;
 pub mod npy;
 mod obj;

@@ -3,11 +3,12 @@
 //! Goldens hash what a generator gives, so a released generator never changes its output.
 
 mod crowd;
+mod noise;
 mod surface;
 mod uniform;
 mod visibility;
 
-pub use crowd::{pack, skin};
+pub use crowd::{navigation, pack, skin};
 use refrast_reference::{Arrays, InputError};
 pub use surface::bezier;
 pub use visibility::{cull, hiz, raster};

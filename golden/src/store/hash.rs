@@ -13,7 +13,8 @@ pub(super) fn of_case(case: &Case) -> String {
     inputs.sort();
     let inputs: String = inputs.iter().map(|(name, hash)| format!("{name}={hash}\n")).collect();
     let params = spell(&Value::Table(case.params.0.clone()));
-    of_bytes(format!("{}\n{params}\n{inputs}", case.stage).as_bytes())
+    let kind = if case.is_scene { "scene " } else { "" };
+    of_bytes(format!("{kind}{}\n{params}\n{inputs}", case.stage).as_bytes())
 }
 
 /// The hash of an array's type, shape and little-endian values.

@@ -1,4 +1,8 @@
 //! Characters: animation, compression and navigation.
 
+pub mod bin;
+pub mod cost;
+pub mod eikonal;
 pub mod pack;
 pub mod skin;
+pub mod steer;

@@ -3,6 +3,8 @@
 mod adapter;
 mod binding;
 mod buffer;
+mod draw;
+mod grid;
 mod pipeline;
 mod texture;
 
@@ -12,6 +14,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use adapter::{Adapter, adapters};
 pub(crate) use binding::Binding;
 pub use buffer::Buffer;
+pub(crate) use draw::{ColorTarget, DepthTarget, Draw, Pass};
+pub use grid::GridBuffer;
 pub use pipeline::Shader;
 pub(crate) use pipeline::{RenderState, Work, compute_source};
 

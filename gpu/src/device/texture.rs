@@ -36,6 +36,19 @@ impl Gpu {
         self.guarded(|| Ok(self.device.create_texture(&descriptor)))
     }
 
+    /// A texture to draw into, and then to read in a shader or, with one sample, to copy.
+    pub(crate) fn attachment(
+        &self,
+        label: &str,
+        size: [u32; 2],
+        format: wgpu::TextureFormat,
+        samples: u32,
+    ) -> Result<wgpu::Texture, Error> {
+        let mut usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+        usage.set(TextureUsages::COPY_SRC, samples == 1 && format.has_color_aspect());
+        self.texture(label, size, format, samples, usage)
+    }
+
     /// Waits for the submitted work, and reads back a single-sampled texture whose texel is a `T`.
     pub(crate) fn download_texture<T: Pod>(
         &self,

@@ -38,6 +38,16 @@ impl Array {
         Self::from_elements(&grid.shape(), grid.into_cells())
     }
 
+    /// Grids of one size: G of `f32` become `[G, H, W]`.
+    ///
+    /// # Panics
+    /// If their sizes differ.
+    pub fn from_layers<T: Element>(layers: Vec<Grid<T>>) -> Self {
+        let [height, width] = layers.first().map_or([0, 0], Grid::shape);
+        let cells = layers.iter().map(Grid::cells).collect::<Vec<_>>().concat();
+        Self::from_elements(&[layers.len(), height, width], cells)
+    }
+
     /// Elements laid out along the `outer` axes; each element's own axes follow.
     ///
     /// # Panics
@@ -80,6 +90,20 @@ impl Array {
             let wanted = format!("elements of {} {:?}", T::SCALAR, T::axes());
             InputError::new(field, format!("is {} {:?}, not {wanted}", self.scalar(), self.shape))
         })
+    }
+
+    /// The elements as grids, which the first three axes must be.
+    pub fn to_layers<T: Element>(&self, field: &str) -> Result<Vec<Grid<T>>, InputError> {
+        let (&[count, height, width], true) =
+            (&self.shape[..self.shape.len().min(3)], self.shape.len() == 3 + T::axes().len())
+        else {
+            return Err(InputError::new(field, format!("the shape {:?} is no grids", self.shape)));
+        };
+        limits::check_extent(field, width as u32)?;
+        limits::check_extent(field, height as u32)?;
+        let cells = self.to_list(field)?;
+        let layer = |cells: &[T]| Grid::from_vec(width as u32, height as u32, cells.to_vec());
+        cells.chunks(width * height).take(count).map(layer).collect()
     }
 
     /// The elements as a grid, which the first two axes must be.

@@ -23,6 +23,11 @@ impl Arrays {
         self
     }
 
+    /// These arrays and `others`, which replace any of the same name.
+    pub fn with_all(self, others: Self) -> Self {
+        others.entries.into_iter().fold(self, |arrays, (name, array)| arrays.with(name, array))
+    }
+
     /// Adds an array, or replaces the one of that name.
     pub fn insert(&mut self, name: impl Into<String>, array: Array) {
         let name = name.into();
@@ -38,13 +43,18 @@ impl Arrays {
         Some(self.entries.remove(place).1)
     }
 
+    /// Takes out the array of that name, which must be there.
+    pub fn take(&mut self, name: &str) -> Result<Array, InputError> {
+        self.remove(name).ok_or_else(|| InputError::new(name, "is missing"))
+    }
+
     /// The array of that name.
     pub fn get(&self, name: &str) -> Option<&Array> {
         self.iter().find_map(|(known, array)| (known == name).then_some(array))
     }
 
     /// Each name with its array.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &Array)> {
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Array)> + Clone {
         self.entries.iter().map(|(name, array)| (name.as_str(), array))
     }
 
@@ -74,6 +84,16 @@ impl Arrays {
     /// The named array as a grid.
     pub fn grid<T: Element>(&self, name: &str) -> Result<Grid<T>, InputError> {
         self.require(name)?.to_grid(name)
+    }
+
+    /// The same for an array that may be absent.
+    pub fn optional_grid<T: Element>(&self, name: &str) -> Result<Option<Grid<T>>, InputError> {
+        self.get(name).map(|array| array.to_grid(name)).transpose()
+    }
+
+    /// The named array as a list of grids.
+    pub fn layers<T: Element>(&self, name: &str) -> Result<Vec<Grid<T>>, InputError> {
+        self.require(name)?.to_layers(name)
     }
 
     /// The named `[4, 4]` array as the matrix whose rows it lists.

@@ -4,6 +4,7 @@ pub mod bezier;
 pub mod cull;
 pub mod hiz;
 pub mod lod;
+pub mod navigation;
 pub mod pack;
 pub mod raster;
 pub mod skin;

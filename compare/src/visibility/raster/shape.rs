@@ -130,7 +130,7 @@ impl Shape {
         Self::Point {
             center: window.project(clip),
             doubt: window.rounding() + window.step / 2.0,
-            depth: Bounded::from(position.z) * (Bounded::from(1.0) / position.w.into()),
+            depth: Bounded::from(position.z) * (Bounded::from(1.0) / position.w),
             may_be_clipped: outside(clip) != 0,
         }
     }

@@ -124,7 +124,7 @@ impl Triangle {
         let unit = Bounded::between(ulp(greatest.low().max(0.0)), ulp(greatest.high()));
         let sloped = match bias.slope_scale {
             0.0 => Bounded::from(0.0),
-            scale => slope * scale.into(),
+            scale => slope * scale,
         };
         let offset = unit * Bounded::new(bias.constant.into(), 0.0).rounded(1.0) + sloped;
         depth

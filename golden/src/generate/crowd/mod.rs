@@ -1,4 +1,5 @@
 //! Characters: animation, compression and navigation.
 
+pub mod navigation;
 pub mod pack;
 pub mod skin;

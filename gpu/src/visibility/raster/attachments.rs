@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use glam::Vec4;
 use refrast_reference::InputError;
 use refrast_reference::raster::{Mesh, Settings};
-use wgpu::{CommandEncoder, LoadOp, Texture, TextureFormat, TextureSampleType, TextureUsages};
+use wgpu::{CommandEncoder, LoadOp, Texture, TextureFormat, TextureSampleType};
 
 use super::state;
 use crate::device::{Binding, Work, compute_source};
@@ -68,7 +68,9 @@ impl Attachments {
             let cause = "wgpu cannot bind a multisampled texture on OpenGL, to read its samples";
             return Err(Error::Unsupported(cause.into()));
         }
-        let texture = |label, format| attachment(gpu, settings, label, format, settings.samples);
+        let texture = |label, format| {
+            gpu.attachment(label, [settings.width, settings.height], format, settings.samples)
+        };
         Ok(Self {
             settings: *settings,
             depth: texture("depth", TextureFormat::Depth32Float)?,
@@ -80,7 +82,9 @@ impl Attachments {
     /// Attachments for ids, depth and colour.
     pub fn with_color(gpu: &Gpu, settings: &Settings) -> Result<Self, Error> {
         let plain = Self::new(gpu, settings)?;
-        let texture = |format, samples| attachment(gpu, settings, "color", format, samples);
+        let texture = |format, samples| {
+            gpu.attachment("color", [settings.width, settings.height], format, samples)
+        };
         let samples = settings.samples;
         let color = Color {
             low: texture(TextureFormat::Rgba16Uint, samples)?,
@@ -178,17 +182,6 @@ impl Attachments {
         }
         attachments
     }
-}
-
-fn attachment(
-    gpu: &Gpu,
-    settings: &Settings,
-    label: &str,
-    format: TextureFormat,
-    samples: u32,
-) -> Result<Texture, Error> {
-    let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
-    gpu.texture(label, [settings.width, settings.height], format, samples, usage)
 }
 
 struct Reader<'a> {

@@ -1,9 +1,9 @@
 //! Measures the subpixel grid, which WebGPU does not report.
 
 use refrast_reference::raster::Pipeline;
-use wgpu::{TextureFormat, TextureUsages};
+use wgpu::TextureFormat;
 
-use crate::device::RenderState;
+use crate::device::{ColorTarget, Draw, Pass};
 use crate::{Error, Gpu, Shader};
 
 const PROBE: Shader = Shader { name: "raster probe", source: include_str!("probe.wgsl") };
@@ -14,29 +14,12 @@ const PROBE: Shader = Shader { name: "raster probe", source: include_str!("probe
 pub fn subpixel_bits(gpu: &Gpu) -> Result<u32, Error> {
     gpu.probe("subpixel_bits", || {
         let rows = Pipeline::MAX_SUBPIXEL_BITS;
-        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
-        let target = gpu.texture(PROBE.name, [2, 32], TextureFormat::R32Uint, 1, usage)?;
-        let state = RenderState {
-            vertex: "vertex",
-            fragment: Some("fragment"),
-            targets: &[Some(target.format().into())],
-            ..Default::default()
-        };
-        let (pipeline, group) = gpu.render_pipeline(&PROBE, &state, &[])?;
+        let target = gpu.attachment(PROBE.name, [2, 32], TextureFormat::R32Uint, 1)?;
+        let colors = &[ColorTarget::new(&target, Some([0.0; 4]))];
+        let pass =
+            Pass { vertex: "vertex", fragment: Some("fragment"), colors, ..Default::default() };
         gpu.submit(|encoder| {
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                    view: &target.create_view(&Default::default()),
-                    depth_slice: None,
-                    resolve_target: None,
-                    ops: Default::default(),
-                })],
-                ..Default::default()
-            });
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.draw(0..3 * rows, 0..1);
-            Ok(())
+            gpu.draw(encoder, &PROBE, &pass, &[], Draw::Vertices(3 * rows as usize))
         })?;
         let covered = gpu.download_texture::<u32>(&target)?;
         Ok((0..rows).find(|&row| covered[(0, row)] != 0).unwrap_or(rows))

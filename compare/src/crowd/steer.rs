@@ -1,0 +1,110 @@
+//! The rule for steering: an agent may take any direction that rounding could make the best.
+
+use glam::Vec2;
+use rayon::prelude::*;
+use refrast_reference::real::Vector;
+use refrast_reference::steer::{Crowd, Move, Options, Situation, Surroundings};
+use refrast_reference::{Grid, InputError, validate};
+
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// Judges anyone's step from `crowd` to `got`.
+pub fn judge(
+    crowd: &Crowd,
+    around: Surroundings,
+    options: &Options,
+    got: &Crowd,
+) -> Result<Verdict, InputError> {
+    let (layout, count) = (around.validate(crowd, options)?, crowd.positions.len());
+    validate::length("positions", got.positions.len(), count)?;
+    validate::length("velocities", got.velocities.len(), count)?;
+    validate::length("targets", got.targets.len(), count)?;
+    let empty = || {
+        [
+            Check::new(
+                "positions",
+                &[count, 2],
+                Rule::MustMayMustNot,
+                "a step in a best direction",
+            ),
+            Check::new("velocities", &[count, 2], Rule::Bounded, "that of the same step"),
+            Check::new("targets", &[count], Rule::Exact, "changes at a goal, and only there"),
+            Check::new("positions", &[count], Rule::Invariant, "nobody enters a wall"),
+        ]
+    };
+    let tally = |[mut positions, mut velocities, mut targets, mut walls]: [Check; 4], id: usize| {
+        let situation = Situation::new(id, crowd, around, (&layout, options));
+        let (position, velocity) = (got.positions[id], got.velocities[id]);
+        let outcomes = match situation.moves() {
+            Some(moves) => contenders(&moves),
+            None => vec![[Vector::of(crowd.positions[id]), Vector::splat(0.0)]],
+        };
+        let fits =
+            |bounds: Vector<Bounded, 2>, got: Vec2| (0..2).all(|i| bounds[i].admits(got[i].into()));
+        let fit = |[to, at]: &&[_; 2]| (fits(*to, position), fits(*at, velocity));
+        let [to, at] = *outcomes.iter().rev().max_by_key(fit).unwrap_or(&outcomes[0]);
+        if outcomes.len() > 1 && fits(to, position) {
+            (0..2).for_each(|_| positions.pass_in_may_zone());
+        } else {
+            positions.within_each(id, to, position);
+        }
+        velocities.within_each(id, at, velocity);
+        targets.equal(id, situation.next_target(), got.targets[id]);
+        match around.potentials.get(crowd.targets[id] as usize) {
+            Some(field) if is_open(field, crowd.positions[id]) => {
+                keep_out(&mut walls, id, field, position)
+            }
+            _ => walls.pass(),
+        }
+        [positions, velocities, targets, walls]
+    };
+    let merge = |a: [Check; 4], b: [Check; 4]| {
+        let mut later = b.into_iter();
+        a.map(|check| later.next().into_iter().fold(check, Check::merge))
+    };
+    let checks = (0..count).into_par_iter().fold(empty, tally).reduce(empty, merge);
+    Ok(if count == 0 { Verdict::of_nothing("positions") } else { Verdict::new(checks) })
+}
+
+/// The position and velocity after each move that no other surely beats, the likeliest first.
+fn contenders(moves: &[Move<Bounded>]) -> Vec<[Vector<Bounded, 2>; 2]> {
+    let to_beat = moves.iter().map(|it| it.score.low()).fold(f64::NEG_INFINITY, f64::max);
+    let mut moves: Vec<_> = moves.iter().filter(|it| it.score.high() >= to_beat).collect();
+    moves.sort_by(|a, b| b.score.value.total_cmp(&a.score.value));
+    moves.into_iter().map(|it| [it.position, it.velocity]).collect()
+}
+
+/// Whether `position` is in a cell of `grid` that is not +∞.
+fn is_open(grid: &Grid<f32>, position: Vec2) -> bool {
+    let cell = grid.get(position.x.floor() as i64, position.y.floor() as i64);
+    position.is_finite() && cell.is_some_and(|it| it.is_finite())
+}
+
+fn keep_out(check: &mut Check, offset: usize, walls: &Grid<f32>, position: Vec2) {
+    if is_open(walls, position) {
+        return check.pass();
+    }
+    check.fail(offset, 0.0, || ["an open cell".into(), position.to_string(), "no wall".into()]);
+}
+
+/// Judges a whole run, whose paths cannot be compared once they have drifted apart. `paths` holds the
+/// place of each of `count` agents at each step, and `walls` is +∞ where nobody may go.
+pub fn judge_paths(walls: &Grid<f32>, paths: &[Vec2], count: usize, options: &Options) -> Verdict {
+    let shape = [paths.len() / count.max(1), count];
+    let mut open = Check::new("paths", &shape, Rule::Invariant, "nobody enters a wall");
+    let mut pace = Check::new("paths", &shape, Rule::Invariant, "nobody exceeds the top speed");
+    for (offset, &position) in paths.iter().enumerate() {
+        keep_out(&mut open, offset, walls, position);
+        let from = paths[offset.checked_sub(count).unwrap_or(offset)];
+        // The stride is a length, a division and three products; each coordinate then rounds once.
+        let stride = (Bounded::from(options.speed) * options.dt).rounded(12.0).high();
+        let longest = stride + f64::from(2.0 * f32::EPSILON * position.abs().max_element());
+        match position.as_dvec2().distance(from.as_dvec2()) {
+            length if length <= longest => pace.pass(),
+            length => pace.fail(offset, length, || {
+                ["a stride".into(), format!("{length:.6}"), format!("up to {longest:.6}")]
+            }),
+        }
+    }
+    Verdict::new([open, pace])
+}

@@ -1,0 +1,89 @@
+//! [`Bounded`] as a [`Real`], so that a formula of the reference yields its own bound.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use rayon::prelude::*;
+use refrast_reference::real::{Real, Vector};
+use refrast_reference::{InputError, validate};
+
+use crate::{Bounded, Check, Rule};
+
+impl Real for Bounded {
+    fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::sum(terms)
+    }
+
+    /// Where rounding can tip the comparison, either outcome is allowed, and all between them.
+    fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self {
+        let other = other.into();
+        match (self.high() < other.low(), self.low() >= other.high()) {
+            (true, _) => then,
+            (_, true) => otherwise,
+            _ => then.or(otherwise),
+        }
+    }
+
+    fn min(self, other: impl Into<Self>) -> Self {
+        Self::min(self, other.into())
+    }
+
+    fn max(self, other: impl Into<Self>) -> Self {
+        Self::max(self, other.into())
+    }
+
+    fn abs(self) -> Self {
+        Self::abs(self)
+    }
+
+    fn sqrt(self) -> Self {
+        Self::sqrt(self)
+    }
+
+    /// WGSL allows 3 + 2·|x| ulp.
+    fn exp2(self) -> Self {
+        let exact = Self::between(libm::exp2(self.low()), libm::exp2(self.high()));
+        exact.rounded(3.0 + 2.0 * self.magnitude())
+    }
+
+    /// WGSL allows 2⁻²¹ from ½ to 2, and 3 ulp elsewhere.
+    fn log2(self) -> Self {
+        let exact = Self::between(libm::log2(self.low()), libm::log2(self.high()));
+        exact.rounded(3.0).widened(libm::exp2(-21.0))
+    }
+}
+
+macro_rules! with_input {
+    ($($operator:ident $method:ident),+) => {$(
+        impl $operator<f32> for Bounded {
+            type Output = Self;
+
+            fn $method(self, input: f32) -> Self {
+                self.$method(Self::from(input))
+            }
+        }
+    )+};
+}
+
+with_input!(Add add, Sub sub, Mul mul, Div div);
+
+/// Holds each element of `got`, an array with these `outer` axes, within the bounds of its offset.
+pub(crate) fn bounded<T: Copy + Into<[f32; N]> + Sync, const N: usize>(
+    (output, outer): (&str, &[usize]),
+    statement: &str,
+    got: &[T],
+    bounds: impl Fn(usize) -> Vector<Bounded, N> + Sync,
+) -> Result<Check, InputError> {
+    validate::length(output, got.len(), outer.iter().product())?;
+    let shape = [outer, &[N][..usize::from(N > 1)]].concat();
+    let empty = || Check::new(output, &shape, Rule::Bounded, statement);
+    let tally = |mut check: Check, (offset, &element): (usize, &T)| {
+        check.within_each(offset, bounds(offset), element);
+        check
+    };
+    Ok(got.par_iter().enumerate().fold(empty, tally).reduce(empty, Check::merge))
+}
+
+/// `values` as elements of one component, for [`bounded`].
+pub(crate) fn scalars(values: &[f32]) -> &[[f32; 1]] {
+    values.as_chunks().0
+}

@@ -1,0 +1,147 @@
+//! Spatial bins, by the talk's depth peeling or by atomics. Neither reads anything back.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
+use refrast_reference::bin::{self, Bins, Layout, MAX_AGENTS};
+use refrast_reference::validate;
+use serde::{Deserialize, Serialize};
+use wgpu::{CommandEncoder, TextureFormat};
+
+use crate::device::{Binding, ColorTarget, DepthTarget, Draw, Pass, Work, compute_source};
+use crate::{Buffer, Error, Gpu, GridBuffer, Shader, scan};
+
+/// The stage's WGSL.
+pub const SHADER: Shader = Shader { name: "bin", source: compute_source!("bin.wgsl") };
+
+/// How the twin fills the bins. Both ways give the same result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Each agent sinks through its bin's list with atomic minimums.
+    #[default]
+    Compute,
+    /// The talk's: agents are points whose depth is their id, and each pass peels off the lowest.
+    Peel,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Params {
+    grid: [u32; 2],
+    agent_count: u32,
+    capacity: u32,
+    slice: u32,
+}
+
+/// [`Bins`] on the GPU.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Buffers {
+    /// How many ids each bin lists.
+    pub counts: GridBuffer<u32>,
+    /// The lists, as `[rows, columns, capacity]`.
+    pub ids: Buffer<u32>,
+    /// How many agents found their bin full, and then their ids, ascending.
+    pub overflow: Buffer<u32>,
+}
+
+impl Buffers {
+    /// Waits for the submitted work, and reads the bins back.
+    pub fn download(&self, gpu: &Gpu) -> Result<Bins, Error> {
+        let listed = gpu.download(&self.overflow)?;
+        let overflow = listed[1..].iter().copied().take(listed[0] as usize).collect();
+        Ok(Bins { counts: self.counts.download(gpu)?, ids: gpu.download(&self.ids)?, overflow })
+    }
+}
+
+/// Records the binning of `positions`. NaN cannot be refused here, and goes to a bin at the border.
+pub fn encode(
+    gpu: &Gpu,
+    encoder: &mut CommandEncoder,
+    positions: &Buffer<Vec2>,
+    layout: &Layout,
+    method: Method,
+) -> Result<Buffers, Error> {
+    let (grid, agents) = (layout.grid(), positions.len());
+    validate::within("positions", agents, 0..=MAX_AGENTS)?;
+    let params = Params { grid, agent_count: agents as u32, capacity: layout.capacity(), slice: 0 };
+    let out = Buffers {
+        counts: GridBuffer::zeroed(gpu, "counts", grid)?,
+        ids: gpu.zeroed("ids", layout.shape().iter().product())?,
+        overflow: gpu.zeroed("overflow", 1 + agents)?,
+    };
+    let (homes, marks) = (gpu.zeroed::<u32>("homes", agents)?, gpu.zeroed("marks", agents + 1)?);
+    let bindings = [
+        gpu.uniform(0, &params)?,
+        positions.read(1),
+        gpu.upload("edges", &[layout.edges(0), layout.edges(1)].concat())?.read(2),
+        homes.write(3),
+        out.ids.write(4),
+        out.counts.cells().write(5),
+        marks.write(6),
+        out.overflow.write(7),
+    ];
+    let run = |encoder: &mut _, entry, items| {
+        gpu.dispatch(encoder, &SHADER, entry, &bindings, Work::Items(items))
+    };
+    run(encoder, "clear", out.ids.len())?;
+    run(encoder, "locate", agents)?;
+    match method {
+        Method::Compute => run(encoder, "sink", agents)?,
+        Method::Peel => peel(gpu, encoder, params, &homes, &out.ids)?,
+    }
+    run(encoder, "count", out.counts.area())?;
+    run(encoder, "mark", agents)?;
+    scan::encode(gpu, encoder, &marks)?;
+    run(encoder, "spill", agents)?;
+    Ok(out)
+}
+
+/// One draw for each slice of the lists. Once the working set is empty, the rest draw nothing.
+fn peel(
+    gpu: &Gpu,
+    encoder: &mut CommandEncoder,
+    params: Params,
+    homes: &Buffer<u32>,
+    ids: &Buffer<u32>,
+) -> Result<(), Error> {
+    let winners = gpu.attachment("winners", params.grid, TextureFormat::R32Uint, 1)?;
+    let depth = gpu.attachment("depth", params.grid, TextureFormat::Depth32Float, 1)?;
+    let topology = wgpu::PrimitiveTopology::PointList;
+    let pass = Pass {
+        vertex: "place",
+        fragment: Some("claim"),
+        primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+        colors: &[ColorTarget::new(&winners, Some([0.0; 4]))],
+        depth: Some(DepthTarget::nearest(&depth, true)),
+    };
+    let set = || gpu.zeroed::<[u32; 2]>("working set", homes.len());
+    let (mut working, mut remaining) = (set()?, set()?);
+    let mut size = gpu.upload("draw", &[[params.agent_count, 1, 0, 0]])?;
+    let enlist = [gpu.uniform(0, &params)?, homes.write(3), working.write(10)];
+    gpu.dispatch(encoder, &SHADER, "enlist", &enlist, Work::Items(homes.len()))?;
+    for slice in 0..params.capacity.min(params.agent_count) {
+        let common = [gpu.uniform(0, &Params { slice, ..params })?, working.read(8)];
+        gpu.draw(encoder, &SHADER, &pass, &common, Draw::Indirect(&size))?;
+        let next_size = gpu.upload("draw", &[[0, 1, 0, 0]])?;
+        let winners = Binding::texture(12, &winners, wgpu::TextureSampleType::Uint);
+        let own = [ids.write(4), size.read(9), remaining.write(10), next_size.write(11), winners];
+        let bindings = [&common[..], &own].concat();
+        gpu.dispatch(encoder, &SHADER, "sift", &bindings, Work::Items(homes.len()))?;
+        (working, remaining, size) = (remaining, working, next_size);
+    }
+    Ok(())
+}
+
+/// Bins `positions`, and reads the bins back.
+pub fn build(
+    gpu: &Gpu,
+    positions: &[Vec2],
+    layout: &Layout,
+    method: Method,
+) -> Result<Bins, Error> {
+    bin::validate(positions)?;
+    let positions = gpu.upload("positions", positions)?;
+    gpu.submit(|encoder| encode(gpu, encoder, &positions, layout, method))?.download(gpu)
+}

@@ -1,0 +1,130 @@
+//! Render passes: one pipeline and one draw each.
+
+use wgpu::{CommandEncoder, CompareFunction, LoadOp, Texture};
+
+use super::{Binding, RenderState};
+use crate::{Buffer, Error, Gpu, Shader};
+
+/// The entry points, the state and the attachments of a draw.
+#[derive(Clone, Default)]
+pub(crate) struct Pass<'a> {
+    pub vertex: &'a str,
+    pub fragment: Option<&'a str>,
+    pub primitive: wgpu::PrimitiveState,
+    pub colors: &'a [ColorTarget<'a>],
+    pub depth: Option<DepthTarget<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ColorTarget<'a> {
+    pub texture: &'a Texture,
+    /// Without a value, the texture keeps what it holds.
+    pub clear: Option<[f32; 4]>,
+    pub blend: Option<wgpu::BlendState>,
+}
+
+impl<'a> ColorTarget<'a> {
+    /// A target that fragments replace.
+    pub fn new(texture: &'a Texture, clear: Option<[f32; 4]>) -> Self {
+        Self { texture, clear, blend: None }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct DepthTarget<'a> {
+    pub texture: &'a Texture,
+    pub clear: Option<f32>,
+    pub compare: CompareFunction,
+    pub write: bool,
+}
+
+impl<'a> DepthTarget<'a> {
+    /// A target that keeps the nearest depth.
+    pub fn nearest(texture: &'a Texture, clear: bool) -> Self {
+        Self { texture, clear: clear.then_some(1.0), compare: CompareFunction::Less, write: true }
+    }
+}
+
+/// The size of a draw.
+#[derive(Clone, Copy)]
+pub(crate) enum Draw<'a> {
+    /// This many vertices.
+    Vertices(usize),
+    /// As many as an earlier pass wrote.
+    Indirect(&'a Buffer<[u32; 4]>),
+    /// These indices, for this many instances.
+    Indexed(&'a Buffer<u32>, usize),
+}
+
+impl Gpu {
+    /// Records one render pass.
+    pub(crate) fn draw(
+        &self,
+        encoder: &mut CommandEncoder,
+        shader: &Shader,
+        pass: &Pass,
+        bindings: &[Binding],
+        draw: Draw,
+    ) -> Result<(), Error> {
+        self.require(wgpu::DownlevelFlags::VERTEX_STORAGE)?;
+        let Pass { vertex, fragment, primitive, colors, depth } = *pass;
+        let target = |it: &ColorTarget| {
+            Some(wgpu::ColorTargetState { blend: it.blend, ..it.texture.format().into() })
+        };
+        let any_texture = colors.first().map(|it| it.texture).or(depth.map(|it| it.texture));
+        let count = any_texture.map_or(1, Texture::sample_count);
+        let state = RenderState {
+            vertex,
+            fragment,
+            buffers: &[],
+            primitive,
+            depth_stencil: depth.map(|it| wgpu::DepthStencilState {
+                format: it.texture.format(),
+                depth_write_enabled: Some(it.write),
+                depth_compare: Some(it.compare),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState { count, ..Default::default() },
+            targets: &colors.iter().map(target).collect::<Vec<_>>(),
+        };
+        let (pipeline, group) = self.render_pipeline(shader, &state, bindings)?;
+
+        let mut recording = begin(encoder, pass);
+        recording.set_pipeline(&pipeline);
+        recording.set_bind_group(0, &group, &[]);
+        match draw {
+            Draw::Vertices(count) => recording.draw(0..count as u32, 0..1),
+            Draw::Indirect(arguments) => recording.draw_indirect(arguments.raw(), 0),
+            Draw::Indexed(indices, instances) => {
+                recording.set_index_buffer(indices.raw().slice(..), wgpu::IndexFormat::Uint32);
+                recording.draw_indexed(0..indices.len() as u32, 0, 0..instances as u32);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn begin<'a>(encoder: &'a mut CommandEncoder, pass: &Pass) -> wgpu::RenderPass<'a> {
+    fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
+        let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
+        wgpu::Operations { load, store: wgpu::StoreOp::Store }
+    }
+    let view = |texture: &Texture| texture.create_view(&Default::default());
+    let views: Vec<_> = pass.colors.iter().map(|it| view(it.texture)).collect();
+    let colors = pass.colors.iter().zip(&views).map(|(target, view)| {
+        let clear = target.clear.map(|color| color.map(f64::from));
+        let ops = operations(clear.map(|[r, g, b, a]| wgpu::Color { r, g, b, a }));
+        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+    });
+    let depth = pass.depth.map(|it| (view(it.texture), it.clear));
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        label: Some(pass.vertex),
+        color_attachments: &colors.collect::<Vec<_>>(),
+        depth_stencil_attachment: depth.as_ref().map(|(view, clear)| {
+            let depth_ops = Some(operations(*clear));
+            wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
+        }),
+        ..Default::default()
+    })
+}

@@ -1,0 +1,74 @@
+//! Grids in storage buffers.
+
+use bytemuck::Pod;
+use refrast_reference::{Grid, InputError, limits};
+
+use crate::{Buffer, Error, Gpu};
+
+/// One or more [`Grid`]s of one size on the GPU, one after another and each by rows.
+#[derive(Clone, Debug)]
+pub struct GridBuffer<T> {
+    size: [u32; 2],
+    cells: Buffer<T>,
+}
+
+impl<T: Pod> GridBuffer<T> {
+    /// `cells` as grids of this width and height.
+    pub fn new(size: [u32; 2], cells: Buffer<T>) -> Result<Self, Error> {
+        limits::check_extent("width", size[0])?;
+        limits::check_extent("height", size[1])?;
+        if cells.is_empty() || !cells.len().is_multiple_of((size[0] * size[1]) as usize) {
+            let cause = format!("{} cells do not fill grids of {size:?}", cells.len());
+            return Err(InputError::new("grid", cause).into());
+        }
+        Ok(Self { size, cells })
+    }
+
+    /// One grid of zeros.
+    pub fn zeroed(gpu: &Gpu, label: &str, size: [u32; 2]) -> Result<Self, Error> {
+        Self::new(size, gpu.zeroed(label, size[0] as usize * size[1] as usize)?)
+    }
+
+    /// A copy of `grid`.
+    pub fn upload(gpu: &Gpu, label: &str, grid: &Grid<T>) -> Result<Self, Error> {
+        Self::new(grid.size(), gpu.upload(label, grid.cells())?)
+    }
+
+    /// A copy of `layers`, which are of one size.
+    pub fn upload_layers(gpu: &Gpu, label: &str, layers: &[Grid<T>]) -> Result<Self, Error> {
+        let cells: Vec<_> = layers.iter().flat_map(Grid::cells).copied().collect();
+        Self::new(layers.first().map_or([1, 1], Grid::size), gpu.upload(label, &cells)?)
+    }
+
+    /// The width and the height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The number of cells in one grid.
+    pub fn area(&self) -> usize {
+        (self.size[0] * self.size[1]) as usize
+    }
+
+    /// The number of grids.
+    pub fn layers(&self) -> usize {
+        self.cells.len() / self.area()
+    }
+
+    /// Every cell.
+    pub fn cells(&self) -> &Buffer<T> {
+        &self.cells
+    }
+
+    /// Waits for the submitted work, and reads the first grid back.
+    pub fn download(&self, gpu: &Gpu) -> Result<Grid<T>, Error> {
+        let cells = gpu.download(&self.cells.prefix(self.area()))?;
+        Ok(Grid::from_vec(self.size[0], self.size[1], cells)?)
+    }
+
+    /// The same for all of them.
+    pub fn download_layers(&self, gpu: &Gpu) -> Result<Vec<Grid<T>>, Error> {
+        let grid = |cells: &[T]| Ok(Grid::from_vec(self.size[0], self.size[1], cells.to_vec())?);
+        gpu.download(&self.cells)?.chunks(self.area()).map(grid).collect()
+    }
+}

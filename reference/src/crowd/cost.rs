@@ -1,0 +1,165 @@
+//! The cost of crossing each cell: a base, obstacles, slope, the crowd's density, and hazards.
+//!
+//! After Treuille et al., "Continuum Crowds" (2006). Places are in cells: cell (x, y) reaches from
+//! (x, y) to (x + 1, y + 1). Density is summed in fixed point, so the agents' order cannot matter.
+
+use std::ops::Range;
+
+use glam::{Vec2, Vec4, Vec4Swizzles};
+use rayon::prelude::*;
+
+use crate::real::{Real, Vector};
+use crate::validate::{self, MAX_MAGNITUDE};
+use crate::{Grid, InputError, limits};
+
+/// One agent's density at its own place, in fixed point.
+pub const DENSITY_ONE: u32 = 1 << 10;
+
+/// The most agents: all of them in one cell do not overflow its sum.
+pub const MAX_AGENTS: usize = (u32::MAX / DENSITY_ONE) as usize;
+
+/// The most hazards. Every cell visits each.
+pub const MAX_HAZARDS: usize = 4096;
+
+/// What each term of the cost weighs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Weights {
+    /// The cost of an empty, level cell. 1 by default.
+    pub base: f32,
+    /// The cost of a rise of 1 across a cell. 1 by default.
+    pub slope: f32,
+    /// The cost of one agent at a cell's centre. 0.5 by default.
+    pub density: f32,
+    /// How many cells far an agent is felt, up to 16. 2 by default.
+    pub reach: f32,
+}
+
+impl Default for Weights {
+    fn default() -> Self {
+        Self { base: 1.0, slope: 1.0, density: 0.5, reach: 2.0 }
+    }
+}
+
+/// What stands still.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Ground {
+    /// The cost that obstacles add to each cell; +∞ for a wall.
+    pub obstacles: Grid<f32>,
+    /// The height of each cell. Without them, the ground is level.
+    pub heights: Option<Grid<f32>>,
+    /// Each hazard's x, y, radius, and cost at its centre.
+    pub hazards: Vec<Vec4>,
+}
+
+/// The outputs of the stage.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    /// The cost of each cell; +∞ for a wall.
+    pub cost: Grid<f32>,
+    /// The agents at each cell, each weighted by its [`falloff`].
+    pub density: Grid<f32>,
+}
+
+impl Ground {
+    /// Level ground without hazards.
+    pub fn new(obstacles: Grid<f32>) -> Self {
+        Self { obstacles, heights: None, hazards: Vec::new() }
+    }
+
+    /// Refuses what [`evaluate`] would.
+    pub fn validate(&self, agents: &[Vec2], weights: &Weights) -> Result<(), InputError> {
+        let Self { obstacles, heights, hazards } = self;
+        weights.validate()?;
+        limits::check_extent("obstacles", obstacles.width())?;
+        limits::check_extent("obstacles", obstacles.height())?;
+        let is_cost = |&cost: &f32| (0.0..=MAX_MAGNITUDE).contains(&cost) || cost == f32::INFINITY;
+        let shape = obstacles.shape();
+        validate::each("obstacles", (obstacles.cells(), &shape), "be 0 to 1e9, or inf", is_cost)?;
+        if let Some(heights) = heights {
+            validate::length("heights", heights.width() as usize, shape[1])?;
+            validate::length("heights", heights.height() as usize, shape[0])?;
+            let is_height = |height: &f32| height.abs() <= MAX_MAGNITUDE;
+            validate::each("heights", (heights.cells(), &shape), "lie within ±1e9", is_height)?;
+        }
+        validate::within("hazards", hazards.len(), 0..=MAX_HAZARDS)?;
+        validate::moderate("hazards", hazards)?;
+        let must = "have a radius of at least 0.001, and no negative cost";
+        validate::each("hazards", (hazards, &[0]), must, |it| it.z >= 0.001 && it.w >= 0.0)?;
+        validate::within("positions", agents.len(), 0..=MAX_AGENTS)?;
+        validate::moderate("positions", agents)
+    }
+
+    /// The cost of a cell that is no wall, given the density there.
+    #[inline]
+    pub fn cost_at<R: Real>(&self, [x, y]: [u32; 2], density: R, weights: &Weights) -> R {
+        let hazards = self.hazards.iter().map(|it| falloff::<R>([x, y], it.xy(), it.z) * it.w);
+        R::sum([
+            weights.base.into(),
+            self.obstacles[(x, y)].into(),
+            self.heights.as_ref().map_or(0.0.into(), |it| slope::<R>(it, x, y) * weights.slope),
+            density * weights.density,
+            R::sum(hazards),
+        ])
+    }
+}
+
+impl Weights {
+    /// Refuses a weight out of range.
+    pub fn validate(&self) -> Result<(), InputError> {
+        validate::within("base", self.base, 1e-9..=MAX_MAGNITUDE)?;
+        validate::within("slope", self.slope, 0.0..=MAX_MAGNITUDE)?;
+        validate::within("density", self.density, 0.0..=MAX_MAGNITUDE)?;
+        validate::within("reach", self.reach, 0.5..=16.0)
+    }
+}
+
+/// (1 − d²/r²)² at the distance d of a cell's centre from `source`, and 0 past the radius r.
+#[inline]
+pub fn falloff<R: Real>(cell: [u32; 2], source: Vec2, radius: f32) -> R {
+    let offset = Vector::<R, 2>::of(cell.map(|at| at as f32 + 0.5)) - Vector::of(source);
+    let inside = (R::from(1.0) - offset.dot(offset) / (R::from(radius) * radius)).max(0.0);
+    inside * inside
+}
+
+/// The columns and rows of a grid of this `size` that an agent may reach.
+#[inline]
+pub fn cells_near(agent: Vec2, reach: f32, size: [u32; 2]) -> [Range<u32>; 2] {
+    [0, 1].map(|axis| {
+        let end = ((agent[axis] + reach + 1.0) as u32).min(size[axis]);
+        (agent[axis] - reach) as u32..end
+    })
+}
+
+/// The steepness by central differences, which are one-sided at the border.
+#[inline]
+fn slope<R: Real>(heights: &Grid<f32>, x: u32, y: u32) -> R {
+    let around = |at: u32, extent: u32| [at.saturating_sub(1), (at + 1).min(extent - 1)];
+    let ([left, right], [up, down]) = (around(x, heights.width()), around(y, heights.height()));
+    let rise = |to, from, run: u32| (R::from(heights[to]) - heights[from]) / run.max(1) as f32;
+    Vector([rise((right, y), (left, y), right - left), rise((x, down), (x, up), down - up)])
+        .length()
+}
+
+/// The cost field of `ground` with these agents on it.
+pub fn evaluate(ground: &Ground, agents: &[Vec2], weights: &Weights) -> Result<Field, InputError> {
+    ground.validate(agents, weights)?;
+    let (width, height) = (ground.obstacles.width(), ground.obstacles.height());
+    let mut sums = Grid::filled(width, height, 0);
+    for &agent in agents {
+        let [columns, rows] = cells_near(agent, weights.reach, [width, height]);
+        for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
+            let share: f32 = falloff([x, y], agent, weights.reach);
+            sums[(x, y)] += (share * DENSITY_ONE as f32 + 0.5) as u32;
+        }
+    }
+    let density = sums.map(|&sum| sum as f32 / DENSITY_ONE as f32);
+    let mut cost = ground.obstacles.clone();
+    cost.cells_mut().par_chunks_mut(width as usize).enumerate().for_each(|(y, row)| {
+        for (cost, x) in row.iter_mut().zip(0..).filter(|(cost, _)| cost.is_finite()) {
+            *cost = ground.cost_at([x, y as u32], density[(x, y as u32)], weights);
+        }
+    });
+    Ok(Field { cost, density })
+}

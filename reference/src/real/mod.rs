@@ -1,0 +1,106 @@
+//! Formulas that are written once, for any kind of number.
+//!
+//! With `f32`, a formula is the reference. With the bounded numbers of `refrast-compare`, the same
+//! formula gives everything that a conforming shader may compute, so no rule restates it.
+
+mod vector;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+pub use vector::Vector;
+
+/// A number with WGSL's arithmetic. An `f32` operand is an input or a literal of the shader.
+pub trait Real:
+    Copy
+    + From<f32>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f32, Output = Self>
+    + Sub<f32, Output = Self>
+    + Mul<f32, Output = Self>
+    + Div<f32, Output = Self>
+{
+    /// The sum of `terms`, which a shader may add in any order. The reference adds from the first.
+    #[inline]
+    fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        terms.into_iter().reduce(|sum, term| sum + term).unwrap_or(0.0.into())
+    }
+
+    /// `then` if this is less than `other`, and else `otherwise`.
+    fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self;
+
+    /// The lesser of two.
+    #[inline]
+    fn min(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        other.if_less(self, other, self)
+    }
+
+    /// The greater of two.
+    #[inline]
+    fn max(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        self.if_less(other, other, self)
+    }
+
+    /// The magnitude.
+    #[inline]
+    fn abs(self) -> Self {
+        self.max(-self)
+    }
+
+    /// The nearest value from 0 to 1.
+    #[inline]
+    fn saturate(self) -> Self {
+        self.max(0.0).min(1.0)
+    }
+
+    /// `share` of the way from this to `other`.
+    #[inline]
+    fn mix(self, other: Self, share: Self) -> Self {
+        self + (other - self) * share
+    }
+
+    /// The square root, of a number that is not negative.
+    fn sqrt(self) -> Self;
+
+    /// 2 to this power.
+    fn exp2(self) -> Self;
+
+    /// The logarithm to base 2, of a positive number.
+    fn log2(self) -> Self;
+
+    /// This to the power of `exponent`. Whatever is below 2⁻¹⁰⁰ counts as that.
+    #[inline]
+    fn pow(self, exponent: impl Into<Self>) -> Self {
+        (self.max(TINY).log2() * exponent.into()).exp2()
+    }
+}
+
+/// 2⁻¹⁰⁰: next to nothing, and still a legal divisor. A floor of this keeps a formula finite.
+pub const TINY: f32 = 1.0 / (1u128 << 100) as f32;
+
+impl Real for f32 {
+    #[inline]
+    fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self {
+        if self < other.into() { then } else { otherwise }
+    }
+
+    #[inline]
+    fn sqrt(self) -> Self {
+        f32::sqrt(self)
+    }
+
+    #[inline]
+    fn exp2(self) -> Self {
+        libm::exp2f(self)
+    }
+
+    #[inline]
+    fn log2(self) -> Self {
+        libm::log2f(self)
+    }
+}

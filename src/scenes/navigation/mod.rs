@@ -1,0 +1,158 @@
+//! A crowd finds its way: `cost` and `eikonal` now and then, `bin` and `steer` at every step.
+
+mod drawing;
+mod simulation;
+
+use refrast_compare::steer::judge_paths;
+use refrast_compare::{Check, Rule, Verdict};
+use refrast_golden::generate::navigation::{self, GENERATORS, Layout};
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::steer::{Crowd, RETIRED};
+use refrast_reference::{Array, Arrays, InputError, Scalar, limits};
+pub(super) use simulation::Simulation;
+
+use super::{Perform, Scene, by_reference};
+use crate::stages::crowd::cost::{self, HAZARDS, HEIGHTS, OBSTACLES};
+use crate::stages::crowd::eikonal::GOALS;
+use crate::stages::crowd::steer;
+use crate::{Job, Picture};
+
+#[rustfmt::skip]
+pub(super) const SCENE: Scene = Scene {
+    name: "navigation",
+    signature: Signature::new(
+        &[
+            "layout", "size", "agents", "seed", "steps", "replan", "capacity", "method", "arrivals",
+            "width", "height", "base", "slope", "density", "reach", "radius", "speed", "dt",
+            "horizon", "avoidance", "bin_size", "patrol",
+        ],
+        &[
+            OBSTACLES.optional(), HEIGHTS, HAZARDS, GOALS.optional(),
+            Port::new("positions", Scalar::F32, "N,2").optional(),
+            Port::new("targets", Scalar::U32, "N").optional(),
+        ],
+    )
+    .with_generators(GENERATORS),
+    load,
+    probes: &[],
+};
+
+struct Navigation {
+    simulation: Simulation,
+    /// The share of the agents that must have reached their goal by the end.
+    arrivals: f32,
+    /// The most pixels in the picture, across and down.
+    canvas: [u32; 2],
+}
+
+fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
+    let seed = params.get_or("seed", 0)?;
+    let (ground, goals) = match inputs.get("obstacles") {
+        Some(_) => (cost::ground(inputs)?, navigation::corner_goals(&inputs.grid("obstacles")?)),
+        None if inputs.get("heights").or(inputs.get("hazards")).is_some() => {
+            return Err(InputError::new("obstacles", "must be given with `heights` or `hazards`"));
+        }
+        None => navigation::ground(
+            params.get_or("layout", Layout::Park)?,
+            params.get_or("size", [96, 64])?,
+            seed,
+        )?,
+    };
+    ground.validate(&[], &Default::default())?;
+    let goals = if inputs.get("goals").is_some() { inputs.layers("goals")? } else { goals };
+    let crowd = match inputs.optional_list("positions")? {
+        None => {
+            navigation::populate(&ground.obstacles, &goals, params.get_or("agents", 400)?, seed)?
+        }
+        Some(positions) => {
+            let in_turn =
+                || (0..positions.len()).map(|id| (id % goals.len().max(1)) as u32).collect();
+            let targets = inputs.optional_list("targets")?.unwrap_or_else(in_turn);
+            Crowd { velocities: vec![Default::default(); positions.len()], positions, targets }
+        }
+    };
+    let canvas = [params.get_or("width", 960)?, params.get_or("height", 720)?];
+    limits::check_extent("width", canvas[0])?;
+    limits::check_extent("height", canvas[1])?;
+    let simulation = Simulation::new(ground, goals, crowd, params, 800)?;
+    limits::check_shape(
+        "steps",
+        &[simulation.steps as usize + 1, simulation.crowd.positions.len(), 2],
+    )?;
+    Ok(Box::new(Navigation { simulation, arrivals: params.get_or("arrivals", 0.0)?, canvas }))
+}
+
+impl Navigation {
+    fn arrays(&self, last: Crowd, potential: Array, later: Vec<glam::Vec2>) -> Arrays {
+        let start = &self.simulation.crowd.positions;
+        let shape = [self.simulation.steps as usize + 1, start.len()];
+        let paths = Array::from_elements(&shape, [&start[..], &later].concat());
+        steer::arrays(last).with("potential", potential).with("paths", paths)
+    }
+
+    fn run(&self, perform: Perform) -> Result<Arrays, InputError> {
+        let mut paths = Vec::new();
+        let (last, potential) =
+            self.simulation.chain(perform, |crowd| paths.extend(&crowd.positions))?;
+        Ok(self.arrays(last, potential, paths))
+    }
+}
+
+impl Job for Navigation {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        self.run(&mut by_reference)
+    }
+
+    fn steps(&self, perform: Perform) -> Result<(), InputError> {
+        self.run(perform).map(drop)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        let mut paths = Vec::new();
+        let (last, potential) = self.simulation.on_gpu(gpu, |crowd| {
+            paths.extend(gpu.download(&crowd.positions)?);
+            Ok(())
+        })?;
+        Ok(self.arrays(
+            last.download(gpu)?,
+            Array::from_layers(potential.download_layers(gpu)?),
+            paths,
+        ))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        let Simulation { ground, crowd, options, .. } = &self.simulation;
+        let (paths, count) = (candidate.list("paths")?, crowd.positions.len());
+        let mut start =
+            Check::new("paths", &[1, count], Rule::Exact, "everyone starts in their place");
+        crowd
+            .positions
+            .iter()
+            .zip(&paths)
+            .enumerate()
+            .for_each(|(id, (a, b))| start.equal(id, a, b));
+        let retired = candidate.list::<u32>("targets")?.iter().filter(|&&it| it == RETIRED).count();
+        let share = retired as f32 / count as f32;
+        let mut arrivals =
+            Check::new("targets", &[1], Rule::Invariant, "enough agents reach their goal");
+        match share >= self.arrivals {
+            true => arrivals.pass(),
+            false => arrivals
+                .fail(0, 0.0, || [self.arrivals.to_string(), share.to_string(), "more".into()]),
+        }
+        let verdict =
+            Verdict::new([start].into_iter().chain((self.arrivals > 0.0).then_some(arrivals)));
+        Ok(verdict
+            .and(judge_paths(&ground.obstacles, &paths, count, options))
+            .with_figure("arrived", share.into()))
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        Ok(drawing::Map::new(self, outputs)?.with_paths())
+    }
+
+    fn animation(&self, outputs: &Arrays) -> Result<Vec<Picture>, InputError> {
+        Ok(drawing::Map::new(self, outputs)?.frames())
+    }
+}

@@ -1,0 +1,125 @@
+//! The loop of a crowd's simulation: as a chain of steps, and wholly on the GPU.
+
+use refrast_golden::Params;
+use refrast_gpu::bin::Method;
+use refrast_gpu::cost::GroundBuffers;
+use refrast_gpu::steer::CrowdBuffers;
+use refrast_gpu::{self as gpu, Gpu, GridBuffer};
+use refrast_reference::cost::{Ground, Weights};
+use refrast_reference::eikonal::{Problem, Storage};
+use refrast_reference::steer::{Crowd, Options, Surroundings};
+use refrast_reference::{Array, Grid, InputError, bin, validate};
+
+use crate::scenes::Perform;
+use crate::stages::crowd as stage;
+
+pub struct Simulation {
+    pub ground: Ground,
+    pub goals: Vec<Grid<bool>>,
+    /// The state before the first step.
+    pub crowd: Crowd,
+    pub options: Options,
+    pub steps: u32,
+    /// The potentials are solved again after this many steps.
+    replan: u32,
+    weights: Weights,
+    bins: bin::Layout,
+    method: Method,
+}
+
+impl Simulation {
+    pub fn new(
+        ground: Ground,
+        goals: Vec<Grid<bool>>,
+        crowd: Crowd,
+        params: &Params,
+        default_steps: u32,
+    ) -> Result<Self, InputError> {
+        let (weights, options) = (stage::cost::weights(params)?, stage::steer::options(params)?);
+        let (steps, replan) =
+            (params.get_or("steps", default_steps)?, params.get_or("replan", 10)?);
+        validate::within("steps", steps, 1..=1_000_000)?;
+        validate::within("replan", replan, 1..=u32::MAX)?;
+        validate::within("positions", crowd.positions.len(), 1..=bin::MAX_AGENTS)?;
+        ground.validate(&crowd.positions, &weights)?;
+        let problem = Problem::new(ground.obstacles.map(|cost| cost + 1.0), goals);
+        problem.validate()?;
+        let bins = options.bins(ground.obstacles.size(), params.get_or("capacity", 16)?)?;
+        let potentials = &vec![problem.cost; problem.goals.len()];
+        Surroundings { potentials, ids: &vec![bin::EMPTY; bins.shape().iter().product()] }
+            .validate(&crowd, &options)?;
+        let is_open = |at: &glam::Vec2| ground.obstacles[(at.x as u32, at.y as u32)].is_finite();
+        validate::each("positions", (&crowd.positions, &[0]), "not be in a wall", is_open)?;
+        let method = params.get_or("method", Method::default())?;
+        Ok(Self {
+            ground,
+            goals: problem.goals,
+            crowd,
+            options,
+            steps,
+            replan,
+            weights,
+            bins,
+            method,
+        })
+    }
+
+    /// The last state and the last potentials. `watch` sees the state after each step.
+    pub fn chain(
+        &self,
+        perform: Perform,
+        mut watch: impl FnMut(&Crowd),
+    ) -> Result<(Crowd, Array), InputError> {
+        let (mut crowd, mut potential) = (self.crowd.clone(), Array::from_list(Vec::<f32>::new()));
+        for step in 0..self.steps {
+            let mut perform =
+                |case: refrast_golden::Case| perform(&format!("{}-{step}", case.stage), case);
+            if step % self.replan == 0 {
+                let cost =
+                    perform(stage::cost::case(&self.ground, &crowd.positions, &self.weights))?;
+                let problem = Problem::new(cost.grid("cost")?, self.goals.clone());
+                potential = perform(stage::eikonal::case(problem))?.take("potential")?;
+            }
+            let ids = perform(stage::bin::case(&crowd.positions, &self.bins, self.method))?
+                .take("ids")?;
+            crowd = stage::steer::crowd(&perform(stage::steer::case(
+                crowd,
+                potential.clone(),
+                ids,
+                &self.options,
+            ))?)?;
+            watch(&crowd);
+        }
+        Ok((crowd, potential))
+    }
+
+    /// The same with the twins, each on the last one's buffers.
+    pub fn on_gpu(
+        &self,
+        gpu: &Gpu,
+        mut watch: impl FnMut(&CrowdBuffers) -> Result<(), gpu::Error>,
+    ) -> Result<(CrowdBuffers, GridBuffer<f32>), gpu::Error> {
+        let ground = GroundBuffers::upload(gpu, &self.ground)?;
+        let plan = |crowd: &CrowdBuffers| {
+            let [cost, _] = gpu.submit(|encoder| {
+                gpu::cost::encode(gpu, encoder, &ground, &crowd.positions, &self.weights)
+            })?;
+            gpu::eikonal::converge(gpu, &cost, &self.goals, 1.0, Storage::F32)
+                .map(|solved| solved.0)
+        };
+        let mut crowd = CrowdBuffers::upload(gpu, &self.crowd)?;
+        let mut potential = plan(&crowd)?;
+        for step in 0..self.steps {
+            if step > 0 && step % self.replan == 0 {
+                potential = plan(&crowd)?;
+            }
+            crowd = gpu.submit(|encoder| {
+                let bins =
+                    gpu::bin::encode(gpu, encoder, &crowd.positions, &self.bins, self.method)?;
+                gpu::steer::encode(gpu, encoder, &crowd, (&potential, &bins.ids), &self.options)
+            })?;
+            watch(&crowd)?;
+        }
+        Ok((crowd, potential))
+    }
+}

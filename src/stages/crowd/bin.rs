@@ -1,0 +1,99 @@
+//! Spatial bins.
+
+use glam::Vec2;
+use proptest::prelude::*;
+use proptest::sample::select;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::bin::Method;
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::bin::{self, Bins, Layout};
+use refrast_reference::{Array, Arrays, InputError, Scalar, strategy};
+
+use crate::picture::{self, INK};
+use crate::{Job, Picture, Stage};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "bin",
+    signature: Signature::new(
+        &["grid", "bounds_min", "bounds_max", "capacity", "method"],
+        &[Port::new("positions", Scalar::F32, "N,2")],
+    ),
+    shader: gpu::bin::SHADER,
+    load,
+    strategy: || {
+        let parts =
+            (strategy::navigation::binned(300), select(&[Method::Compute, Method::Peel][..]));
+        parts.prop_map(|((layout, positions), method)| case(&positions, &layout, method)).boxed()
+    },
+    optional_outputs: &[],
+    list_outputs: &["overflow"],
+    probes: &[],
+};
+
+struct Bin {
+    positions: Vec<Vec2>,
+    layout: Layout,
+    method: Method,
+}
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let (params, positions) = (&case.params, case.inputs.list("positions")?);
+    let bounds: [[f32; 2]; 2] = [params.get("bounds_min")?, params.get("bounds_max")?];
+    let layout = Layout::new(params.get("grid")?, bounds.map(Vec2::from), params.get("capacity")?)?;
+    bin::validate(&positions)?;
+    Ok(Box::new(Bin { positions, layout, method: params.get_or("method", Method::default())? }))
+}
+
+pub(crate) fn case(positions: &[Vec2], layout: &Layout, method: Method) -> Case {
+    Case::new(STAGE.name)
+        .with_param("grid", layout.grid())
+        .with_param("bounds_min", layout.bounds()[0].to_array())
+        .with_param("bounds_max", layout.bounds()[1].to_array())
+        .with_param("capacity", layout.capacity())
+        .with_param("method", method)
+        .with_input("positions", Array::from_list(positions.to_vec()))
+}
+
+impl Bin {
+    fn arrays(&self, Bins { counts, ids, overflow }: Bins) -> Arrays {
+        Arrays::new()
+            .with("counts", Array::from_grid(counts))
+            .with("ids", Array::from_elements(&self.layout.shape(), ids))
+            .with("overflow", Array::from_list(overflow))
+    }
+}
+
+fn bins(outputs: &Arrays) -> Result<Bins, InputError> {
+    Ok(Bins {
+        counts: outputs.grid("counts")?,
+        ids: outputs.list("ids")?,
+        overflow: outputs.list("overflow")?,
+    })
+}
+
+impl Job for Bin {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(self.arrays(bin::build(&self.positions, &self.layout)?))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(self.arrays(gpu::bin::build(gpu, &self.positions, &self.layout, self.method)?))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::bin::judge(&self.positions, &self.layout, &bins(candidate)?)
+    }
+
+    /// Each bin's load, under the agents. Those that overflowed are red.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let Bins { counts, overflow, .. } = bins(outputs)?;
+        let mut picture = picture::heat_map(&counts.map(|&count| count as f32), 192, 0);
+        let ([min, max], size) = (self.layout.bounds(), picture::extent(&picture));
+        for (&position, id) in self.positions.iter().zip(0..) {
+            let color = if overflow.binary_search(&id).is_ok() { [255, 60, 60, 255] } else { INK };
+            picture::disc(&mut picture, (position - min) / (max - min) * size, 1.2, color);
+        }
+        Ok(picture)
+    }
+}

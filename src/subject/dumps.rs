@@ -1,0 +1,129 @@
+//! Judging outputs that someone else computed, and saved as `.npy` files.
+
+use std::path::Path;
+
+use refrast_compare::Verdict;
+use refrast_golden::{Case, Error, npy};
+use refrast_reference::{Array, Arrays, InputError};
+
+use super::Tally;
+use crate::{Job, Stage};
+
+pub(super) fn judge_stage(
+    stage: &Stage,
+    job: &dyn Job,
+    expected: &Arrays,
+    folder: &Path,
+) -> Result<Verdict, Error> {
+    let candidate = read(folder, "", expected, stage.list_outputs)?;
+    let is_missing =
+        |name| candidate.get(name).is_none() && !stage.optional_outputs.contains(&name);
+    if let Some((name, _)) = expected.iter().find(|&(name, _)| is_missing(name)) {
+        return Err(Error::new(folder.join(format!("{name}.npy")), "there is no such file"));
+    }
+    job.judge(&candidate).map_err(|error| Error::new(folder, error))
+}
+
+/// An engine may have fed each step the exported inputs, or its own earlier results. Both readings
+/// are tried, and the one that holds longer counts.
+pub(super) fn judge_scene(
+    job: &dyn Job,
+    expected: &Arrays,
+    folder: &Path,
+) -> Result<Verdict, Error> {
+    let mut tally = judge_steps(job, folder, false)?;
+    if tally.is_wrong() {
+        let chained = judge_steps(job, folder, true)?;
+        if !chained.is_wrong() || chained.good_steps > tally.good_steps {
+            tally = chained;
+        }
+    }
+    let supplied = read(folder, "", expected, &[])?;
+    for (name, _) in expected.iter().filter(|(name, _)| supplied.get(name).is_none()) {
+        tally.skip(name.into());
+    }
+    let verdict = tally.finish(|| {
+        judge_supplied(job, expected, &supplied).map_err(|error| Error::new(folder, error))
+    })?;
+    if verdict.checks.is_empty() {
+        return Err(Error::new(
+            folder,
+            "holds no output of this scene; `refrast export` shows their names",
+        ));
+    }
+    Ok(verdict)
+}
+
+fn judge_steps(job: &dyn Job, folder: &Path, chained: bool) -> Result<Tally, Error> {
+    let (mut tally, mut unreadable) = (Tally::default(), None);
+    let walked = job.steps(&mut |step: &str, case: Case| {
+        let stage = Stage::named(&case.stage)?;
+        let job = stage.job(case)?;
+        let expected = job.reference()?;
+        let supplied = read(folder, &format!("{step}."), &expected, stage.list_outputs)
+            .map_err(|error| InputError::new(step, unreadable.insert(error).cause.clone()))?;
+        for (name, _) in expected.iter().filter(|(name, _)| supplied.get(name).is_none()) {
+            tally.skip(format!("{step}.{name}"));
+        }
+        let verdict = judge_supplied(&*job, &expected, &supplied)?;
+        let feeds_on = chained && verdict.passed();
+        if !verdict.checks.is_empty() && !tally.has_failed(stage.name) {
+            tally.add(step, stage.name, verdict);
+        }
+        Ok(if feeds_on { expected.with_all(supplied) } else { expected })
+    });
+    match (unreadable, walked) {
+        (Some(error), _) => Err(error),
+        (None, walked) => walked.map(|()| tally).map_err(|error| Error::new(folder, error)),
+    }
+}
+
+/// The checks on what is `supplied`. The reference's outputs stand in for the rest.
+fn judge_supplied(
+    job: &dyn Job,
+    expected: &Arrays,
+    supplied: &Arrays,
+) -> Result<Verdict, InputError> {
+    if supplied.iter().next().is_none() {
+        return Ok(Verdict::default());
+    }
+    let mut verdict = job.judge(&expected.clone().with_all(supplied.clone()))?;
+    verdict.checks.retain(|check| {
+        supplied.get(&check.output).is_some() || expected.get(&check.output).is_none()
+    });
+    Ok(verdict)
+}
+
+/// Those of the `expected` outputs that `folder` has as `{prefix}NAME.npy`, in the reference's types.
+fn read(folder: &Path, prefix: &str, expected: &Arrays, lists: &[&str]) -> Result<Arrays, Error> {
+    let mut found = Arrays::new();
+    for (name, expected) in expected.iter() {
+        let path = folder.join(format!("{prefix}{name}.npy"));
+        if path.exists() {
+            let array = shaped_like(expected, name, npy::read(&path)?, lists.contains(&name));
+            found.insert(name, array.map_err(|error| Error::new(&path, error))?);
+        }
+    }
+    Ok(found)
+}
+
+fn shaped_like(
+    expected: &Array,
+    name: &str,
+    got: Array,
+    is_list: bool,
+) -> Result<Array, InputError> {
+    let mut shape = expected.shape().to_vec();
+    if let (true, Some(length)) = (is_list, shape.first_mut()) {
+        *length = got.shape().first().copied().unwrap_or(*length);
+    }
+    // NumPy gives an empty list no inner axes.
+    if got.shape() == [0] && shape.first() == Some(&0) {
+        return Array::new(&shape, expected.values().select(std::iter::empty()));
+    }
+    if got.shape() != shape {
+        let cause = format!("has the shape {:?}, but must be {shape:?}", got.shape());
+        return Err(InputError::new(name, cause));
+    }
+    got.convert(name, expected.scalar())
+}
