@@ -1,7 +1,9 @@
 //! Pictures of a stage's data, for people to look at. No verdict depends on one.
 
-use glam::{Vec2, Vec3};
-use refrast_reference::{Grid, Random};
+use glam::{Vec2, Vec3, Vec4};
+use refrast_reference::camera::Camera;
+use refrast_reference::raster::{Pipeline, Primitives, Target};
+use refrast_reference::{Grid, InputError, Random, color, math};
 
 /// 8-bit sRGB pixels with straight alpha.
 pub type Picture = Grid<[u8; 4]>;
@@ -14,14 +16,47 @@ pub(crate) const INK: [u8; 4] = [232, 230, 222, 255];
 
 /// An opaque pixel of this linear colour, clamped to [0, 1].
 pub(crate) fn srgb(linear: Vec3) -> [u8; 4] {
-    let [r, g, b] = linear.to_array().map(|channel| {
-        let encoded = match channel {
-            ..=0.003_130_8 => 12.92 * channel,
-            _ => 1.055 * libm::powf(channel, 1.0 / 2.4) - 0.055,
-        };
-        (encoded * 255.0 + 0.5) as u8
-    });
+    let [r, g, b] = linear.to_array().map(|channel| (color::to_srgb(channel) * 255.0 + 0.5) as u8);
     [r, g, b, 255]
+}
+
+/// A picture of linear colours.
+pub(crate) fn of_linear(colors: &Grid<Vec3>) -> Picture {
+    colors.map(|&color| srgb(color))
+}
+
+/// Each row of `points` as a line in space, seen from where all of them fit.
+pub(crate) fn polylines(points: &Grid<Vec3>, color: impl Fn(u32) -> [u8; 4]) -> Picture {
+    const SIZE: u32 = 256;
+    let finite: Vec<_> = points.cells().iter().copied().filter(|point| point.is_finite()).collect();
+    let to_clip =
+        Camera::framing(&finite, Vec3::new(0.25, 0.4, 1.0), Vec3::Y, 1.0).view_projection();
+    let pixel = |place| {
+        let clip = math::transform_point(&to_clip, points[place]);
+        (Vec2::new(clip.x, -clip.y) / clip.w + 1.0) * (SIZE / 2) as f32
+    };
+    let mut picture = Grid::filled(SIZE, SIZE, BACKGROUND);
+    for (x, row) in points.places().filter(|&(x, _)| x > 0) {
+        line(&mut picture, pixel((x - 1, row)), pixel((x, row)), color(row));
+    }
+    picture
+}
+
+/// Triangles in clip space, each in the `color` of its index.
+pub(crate) fn of_triangles(
+    positions: &[Vec4],
+    triangles: &[[u32; 3]],
+    color: impl Fn(u32) -> [u8; 4] + Sync,
+) -> Result<Picture, InputError> {
+    let mut target = Target::new(256, 256, 1, None)?;
+    let primitives = Primitives::indexed(positions.len(), triangles.as_flattened());
+    target.draw(
+        &Pipeline::default(),
+        primitives,
+        |it| (positions[it], ()),
+        |it| Some(color(it.primitive())),
+    )?;
+    Ok(target.values().reduce(|samples| samples[0].unwrap_or(BACKGROUND)))
 }
 
 /// A colour that tells `id` from its neighbours.

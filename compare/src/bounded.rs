@@ -18,6 +18,14 @@ const ULP: f64 = f32::EPSILON as f64;
 /// The most that flushing a subnormal to zero loses.
 const FLUSH: f64 = f32::MIN_POSITIVE as f64;
 
+/// One ulp of a half is at most this fraction of its magnitude.
+pub(crate) const HALF_ULP: f64 = 1.0 / 1024.0;
+
+/// The least normal half. Anything smaller may be flushed to zero.
+pub(crate) const HALF_TINY: f64 = 1.0 / 16_384.0;
+
+pub(crate) const HALF_MAX: f64 = 65_504.0;
+
 /// An exact value, and how far from it a conforming result may lie.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounded {
@@ -74,6 +82,16 @@ impl Bounded {
         Self::new(self.value, self.error + ulps * ULP * self.magnitude() + FLUSH)
     }
 
+    /// This result, rounded either way to half precision.
+    pub fn as_half(self) -> Self {
+        let fits = self.magnitude() <= HALF_MAX;
+        self.widened(if fits {
+            (self.magnitude() * HALF_ULP).max(HALF_TINY)
+        } else {
+            f64::INFINITY
+        })
+    }
+
     /// This result, give or take `error` more.
     pub fn widened(self, error: f64) -> Self {
         Self::new(self.value, self.error + error)
@@ -81,6 +99,9 @@ impl Bounded {
 
     /// Anything that either allows, and all between them.
     pub fn or(self, other: Self) -> Self {
+        if self == other {
+            return self;
+        }
         Self::between(self.low().min(other.low()), self.high().max(other.high()))
     }
 

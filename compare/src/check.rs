@@ -157,6 +157,17 @@ impl Check {
         });
     }
 
+    /// Judges a measure of error that must not exceed `most`.
+    pub fn at_most(&mut self, offset: usize, got: f64, most: f64) {
+        if got <= most {
+            self.margin_used = self.margin_used.max(got / most);
+            return self.pass();
+        }
+        self.fail(offset, got / most, || {
+            ["0".into(), format!("{:?}", got as f32), format!("up to {:?}", most as f32)]
+        });
+    }
+
     /// Judges each component of the vector that is element `offset`.
     pub fn within_each<const N: usize>(
         &mut self,
@@ -181,6 +192,12 @@ impl Check {
             }
         }
         self
+    }
+
+    /// Adds the tallies of a later part to those of several outputs.
+    pub fn merge_each<const N: usize>(checks: [Self; N], later: [Self; N]) -> [Self; N] {
+        let mut later = later.into_iter();
+        checks.map(|check| later.next().into_iter().fold(check, Self::merge))
     }
 
     /// Adds the tally of a later part of the same output.

@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use rayon::prelude::*;
-use refrast_reference::real::{Real, Vector};
+use refrast_reference::real::{MAX_WHOLE, Real, Vector};
 use refrast_reference::{InputError, validate};
 
 use crate::{Bounded, Check, Rule};
@@ -20,6 +20,17 @@ impl Real for Bounded {
             (true, _) => then,
             (_, true) => otherwise,
             _ => then.or(otherwise),
+        }
+    }
+
+    /// Where rounding can cross a whole number, the result for either side is allowed.
+    fn at_floor<const N: usize>(self, result: impl Fn(i32) -> Vector<Self, N>) -> Vector<Self, N> {
+        let whole = |end: f64| end.floor().clamp((-MAX_WHOLE).into(), MAX_WHOLE.into()) as i32;
+        match (whole(self.low()), whole(self.high())) {
+            (first, last) if last.abs_diff(first) <= 4 => {
+                (first + 1..=last).fold(result(first), |all, it| all.zip(result(it), Self::or))
+            }
+            _ => Vector::splat(Self::new(0.0, f64::INFINITY)),
         }
     }
 

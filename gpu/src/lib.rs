@@ -9,6 +9,7 @@
 mod crowd;
 mod device;
 mod error;
+mod hair;
 mod lighting;
 mod scan;
 mod surface;
@@ -17,6 +18,7 @@ mod visibility;
 pub use crowd::{bin, cost, eikonal, pack, skin, steer};
 pub use device::{Adapter, Buffer, Gpu, GridBuffer, Shader, adapters};
 pub use error::Error;
+pub use hair::{fiber, follow, fragments, fur, portrait, ppll, ribbon, shortcut, simulate};
 pub use lighting::studio;
 pub use surface::{bezier, tessellate};
 pub use visibility::{cull, hiz, lod, raster};

@@ -8,9 +8,11 @@
 
 mod array;
 pub mod camera;
+pub mod color;
 mod crowd;
 mod error;
 mod grid;
+mod hair;
 mod lighting;
 pub mod limits;
 pub mod math;
@@ -28,6 +30,7 @@ pub use crowd::{bin, cost, eikonal, pack, skin, steer};
 pub use error::InputError;
 pub use glam;
 pub use grid::Grid;
+pub use hair::{fiber, follow, fragments, fur, portrait, ppll, ribbon, shortcut, simulate};
 pub use lighting::studio;
 pub use mesh::Mesh;
 pub use random::Random;

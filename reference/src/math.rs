@@ -1,6 +1,8 @@
 //! Arithmetic that glam offers too, here with one order of summation on every platform.
 
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat3, Mat4, Vec3, Vec4};
+
+use crate::skin::Affine;
 
 /// `matrix` times the column `vector`, summed from the first column to the last.
 #[inline]
@@ -17,6 +19,11 @@ pub fn transform_point(matrix: &Mat4, point: Vec3) -> Vec4 {
     transform(matrix, point.extend(1.0))
 }
 
+/// The same for each of `points`.
+pub fn transform_points(matrix: &Mat4, points: &[Vec3]) -> Vec<Vec4> {
+    points.iter().map(|&point| transform_point(matrix, point)).collect()
+}
+
 /// The product `left` × `right`.
 pub fn compose(left: &Mat4, right: &Mat4) -> Mat4 {
     Mat4::from_cols(
@@ -25,4 +32,30 @@ pub fn compose(left: &Mat4, right: &Mat4) -> Mat4 {
         transform(left, right.z_axis),
         transform(left, right.w_axis),
     )
+}
+
+/// The rows of `matrix`.
+#[inline]
+pub fn rows(matrix: &Mat4) -> [Vec4; 4] {
+    let Mat4 { x_axis, y_axis, z_axis, w_axis } = matrix.transpose();
+    [x_axis, y_axis, z_axis, w_axis]
+}
+
+/// A turn by `angle` radians about a unit `axis`.
+pub fn rotation(axis: Vec3, angle: f32) -> Mat3 {
+    let (sin, cos) = libm::sincosf(angle);
+    let [x, y, z] =
+        Vec3::AXES.map(|it| it * cos + axis.cross(it) * sin + axis * (axis.dot(it) * (1.0 - cos)));
+    Mat3::from_cols(x, y, z)
+}
+
+/// The transform that applies `linear` and then adds `shift`.
+pub fn affine(linear: Mat3, shift: Vec3) -> Affine {
+    [0, 1, 2].map(|row| linear.row(row).extend(shift[row]))
+}
+
+/// Where `transform` takes `point`.
+#[inline]
+pub fn apply(transform: &Affine, point: Vec3) -> Vec3 {
+    transform.map(|row| row.truncate().dot(point) + row.w).into()
 }

@@ -39,6 +39,16 @@ impl Random {
         low + (high - low) * self.unit()
     }
 
+    /// Three values from 0 up to 1.
+    pub fn color(&mut self) -> Vec3 {
+        Vec3::new(self.unit(), self.unit(), self.unit())
+    }
+
+    /// Puts `items` in a random order.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|last| items.swap(last, self.below(last as u32 + 1) as usize));
+    }
+
     /// A unit vector, uniform over the sphere.
     pub fn direction(&mut self) -> Vec3 {
         let z = self.between(-1.0, 1.0);

@@ -3,9 +3,10 @@
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
 
+use glam::Vec2;
 use rayon::prelude::*;
 
-use crate::{InputError, unravel};
+use crate::{Grid, InputError, unravel};
 
 /// The largest coordinate, colour or weight that a stage takes. Its fourth power still fits an f32.
 pub const MAX_MAGNITUDE: f32 = 1e9;
@@ -54,4 +55,41 @@ pub fn length(field: &str, length: usize, expected: usize) -> Result<(), InputEr
         return Ok(());
     }
     Err(InputError::new(field, format!("has {length} elements, but must have {expected}")))
+}
+
+/// The same as [`moderate`], for a grid.
+pub fn moderate_grid<T: bytemuck::Pod>(field: &str, grid: &Grid<T>) -> Result<(), InputError> {
+    let shape = [0, grid.width() as usize, size_of::<T>() / size_of::<f32>()];
+    let floats = (bytemuck::cast_slice(grid.cells()), &shape[..1 + shape[2].min(2)]);
+    each(field, floats, "lie within ±1e9", |value: &f32| value.abs() <= MAX_MAGNITUDE)
+}
+
+/// Refuses a texture coordinate whose texel might not be a whole number that an f32 holds.
+pub fn uvs(field: &str, uvs: &[Vec2]) -> Result<(), InputError> {
+    each(field, (uvs, &[0]), "lie within ±1000", |uv| uv.abs().cmple(Vec2::splat(1000.0)).all())
+}
+
+/// Refuses an index that is not below `count`.
+pub fn indices<const N: usize>(
+    field: &str,
+    list: &[[u32; N]],
+    count: usize,
+) -> Result<(), InputError> {
+    let all = (list.as_flattened(), &[0, N][..N.min(2)]);
+    each(field, all, &format!("be below {count}"), |&index| (index as usize) < count)
+}
+
+/// Refuses a grid that does not have the `expected` width and height.
+pub fn size<T>(
+    field: &str,
+    grid: &Grid<T>,
+    expected @ [width, height]: [u32; 2],
+) -> Result<(), InputError> {
+    if grid.size() == expected {
+        return Ok(());
+    }
+    Err(InputError::new(
+        field,
+        format!("has the shape {:?}, but must be [{height}, {width}]", grid.shape()),
+    ))
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use glam::Vec3;
-use refrast::golden::{self, Batch, Case, CaseFile, Model, generate, image, map};
+use refrast::golden::{self, Batch, Case, CaseFile, Model, generate, image, map, tfx};
 use refrast::gpu::{self, Gpu};
 use refrast::reference::Array;
 use refrast::{Picture, Scene, Subject, render};
@@ -22,7 +22,7 @@ fn vase() -> Model {
 #[derive(clap::Args)]
 #[command(after_help = "Example: refrast render teapot.bpt -o teapot.png --on gpu")]
 pub struct Args {
-    /// A built-in scene (bezier, navigation), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map)
+    /// A built-in scene (bezier, navigation, hair, fur), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map, .tfx)
     #[arg(value_name = "SCENE|MODEL")]
     subject: PathBuf,
     /// The file to write: a PNG picture, or a GIF animation
@@ -103,7 +103,7 @@ pub fn run(args: &Args) -> Result<Exit> {
 fn read_model(name: &Path) -> Result<Option<Model>> {
     match extension(name).as_str() {
         _ if name == Path::new("bezier") => Ok(Some(vase())),
-        "" | "toml" | "map" => Ok(None),
+        "" | "toml" | "map" | "tfx" => Ok(None),
         _ => Ok(Some(Model::read(name)?)),
     }
 }
@@ -116,6 +116,9 @@ fn subject(args: &Args) -> Result<Subject> {
         Err(_) if extension(name) == "map" => {
             let obstacles = map::read(name)?.map(|cost| cost - 1.0);
             Case::scene("navigation").with_input("obstacles", Array::from_grid(obstacles))
+        }
+        Err(_) if extension(name) == "tfx" => {
+            Case::scene("hair").with_input("rest", Array::from_grid(tfx::read(name)?.rest))
         }
         Err(_) => open_one(name)?.case().clone(),
     };

@@ -4,6 +4,7 @@
 //! the outputs of the steps before, and has a [`Perform`] compute it. Who performs decides whether
 //! that is the reference's run, the judging of a GPU, an export, or the check of an engine's dumps.
 
+mod hair;
 mod navigation;
 
 use refrast_golden::{Case, Signature};
@@ -12,7 +13,7 @@ use refrast_reference::{Arrays, InputError};
 use crate::stages::{Load, Probe, unknown};
 use crate::{Job, Stage};
 
-const TABLE: &[&Scene] = &[&navigation::SCENE];
+const TABLE: &[&Scene] = &[&navigation::SCENE, &hair::HAIR, &hair::FUR];
 
 /// Takes the name and the case of one step of a scene, and gives that step's outputs.
 pub type Perform<'a> = &'a mut dyn FnMut(&str, Case) -> Result<Arrays, InputError>;

@@ -5,6 +5,7 @@
 //! exporting and checking are written once, over this table.
 
 pub(crate) mod crowd;
+pub(crate) mod hair;
 pub(crate) mod surface;
 pub(crate) mod visibility;
 
@@ -31,6 +32,14 @@ const TABLE: &[&Stage] = &[
     &crowd::eikonal::STAGE,
     &crowd::bin::STAGE,
     &crowd::steer::STAGE,
+    &hair::fur::STAGE,
+    &hair::simulate::STAGE,
+    &hair::follow::STAGE,
+    &hair::ribbon::STAGE,
+    &hair::fragments::STAGE,
+    &hair::fiber::STAGE,
+    &hair::ppll::STAGE,
+    &hair::shortcut::STAGE,
 ];
 
 /// One row of the table.
@@ -60,6 +69,10 @@ pub(crate) struct Probe {
     pub param: &'static str,
     pub measure: fn(&Gpu) -> Result<u32, gpu::Error>,
 }
+
+/// The grid that an adapter snaps vertices to.
+pub(crate) const SUBPIXEL_BITS: Probe =
+    Probe { param: "subpixel_bits", measure: gpu::raster::subpixel_bits };
 
 impl Probe {
     /// `case` with the value that each of `probes` measures on `gpu`.

@@ -4,6 +4,7 @@ mod bad_input;
 mod diff;
 mod exchange;
 mod goldens;
+mod hair_files;
 mod run;
 mod scenes;
 mod workspace;

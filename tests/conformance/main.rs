@@ -3,6 +3,7 @@
 mod bezier;
 mod cull;
 mod generated;
+mod hair;
 mod harness;
 mod hiz;
 mod lod;
@@ -32,6 +33,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("hiz", hiz::TESTS),
     ("cull", cull::TESTS),
     ("lod", lod::TESTS),
+    ("hair", hair::TESTS),
     ("navigation", navigation::TESTS),
 ];
 

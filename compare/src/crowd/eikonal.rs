@@ -20,20 +20,17 @@ use crate::{Bounded, Check, Rule, Verdict};
 pub fn judge(problem: &Problem, potentials: &[Grid<f32>]) -> Result<Verdict, InputError> {
     problem.validate()?;
     validate::length("potential", potentials.len(), problem.goals.len())?;
-    let area = problem.cost.cells().len();
-    potentials.iter().try_for_each(|it| validate::length("potential", it.cells().len(), area))?;
+    potentials.iter().try_for_each(|it| validate::size("potential", it, problem.cost.size()))?;
     let fields =
         potentials.par_iter().enumerate().map(|(field, got)| judge_field(problem, field, got));
-    let checks = fields.reduce_with(|[a, b], [c, d]| [a.merge(c), b.merge(d)]);
+    let checks = fields.reduce_with(Check::merge_each);
     Ok(Verdict::new(checks.into_iter().flatten()))
 }
 
 fn judge_field(problem: &Problem, field: usize, got: &Grid<f32>) -> [Check; 2] {
     let (goals, storage) = (&problem.goals[field], problem.storage);
     let steps = problem.cost.map(|&cost| f64::from(cost) * f64::from(problem.spacing));
-    let got = Grid::from_fn(steps.width(), steps.height(), |x, y| {
-        f64::from(got.cells()[(y * steps.width() + x) as usize])
-    });
+    let got = got.map(|&time| f64::from(time));
     let perturbed = |sign: f64| {
         let step = |x, y| match steps[(x, y)] {
             f64::INFINITY => f64::INFINITY,

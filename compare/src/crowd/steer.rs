@@ -58,11 +58,7 @@ pub fn judge(
         }
         [positions, velocities, targets, walls]
     };
-    let merge = |a: [Check; 4], b: [Check; 4]| {
-        let mut later = b.into_iter();
-        a.map(|check| later.next().into_iter().fold(check, Check::merge))
-    };
-    let checks = (0..count).into_par_iter().fold(empty, tally).reduce(empty, merge);
+    let checks = (0..count).into_par_iter().fold(empty, tally).reduce(empty, Check::merge_each);
     Ok(if count == 0 { Verdict::of_nothing("positions") } else { Verdict::new(checks) })
 }
 

@@ -6,7 +6,7 @@ use refrast_reference::{Array, Arrays, InputError, Values, limits};
 use toml::Value;
 
 use crate::folder::Folder;
-use crate::{Model, Params, Port, Signature, generate, image, map, npy, suggest};
+use crate::{Model, Params, Port, Signature, generate, image, map, npy, suggest, tfx};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -86,6 +86,7 @@ impl<'a> Resolver<'a> {
         Ok(match file.extension().as_str() {
             "npy" => Arrays::new().with("values", npy::decode(&file)?),
             "map" => map::arrays(&file)?,
+            hair if tfx::EXTENSIONS.contains(&hair) => tfx::arrays(&file)?,
             "png" => image_arrays(image::decode(&file)?),
             model if Model::EXTENSIONS.contains(&model) => {
                 let folder = self.folder.around(&name);
@@ -95,7 +96,10 @@ impl<'a> Resolver<'a> {
                 Model::decode(&file, beside)?.arrays()?
             }
             _ => {
-                let (path, models) = (file.path.display(), Model::EXTENSIONS.join(", ."));
+                let (path, models) = (
+                    file.path.display(),
+                    [Model::EXTENSIONS, &tfx::EXTENSIONS[..3]].concat().join(", ."),
+                );
                 return Err(
                     format!("{path}: an input file is one of .npy, .png, .map, .{models}").into()
                 );

@@ -21,6 +21,22 @@ pub struct Character {
 }
 
 impl Character {
+    /// A character whose clips have no names.
+    pub fn new(
+        vertices: Vec<Vertex>,
+        uvs: Vec<Vec2>,
+        triangles: Vec<[u32; 3]>,
+        animation: Animation,
+    ) -> Self {
+        Self {
+            vertices,
+            uvs,
+            triangles,
+            clip_names: vec![None; animation.clips().len()],
+            animation,
+        }
+    }
+
     /// The clip of this name, else of this index. The error lists the clips.
     pub fn clip(&self, name_or_index: &str) -> Result<u32, InputError> {
         let names = &self.clip_names;

@@ -8,7 +8,9 @@ mod model;
 pub mod npy;
 mod obj;
 mod patches;
+mod rows;
 pub(crate) mod text;
+pub mod tfx;
 
 pub use character::Character;
 pub use model::Model;

@@ -7,7 +7,7 @@ use refrast_reference::glam::Vec3;
 use refrast_reference::skin::{self, Instance};
 use refrast_reference::{Array, Arrays, InputError, Mesh, math};
 
-use super::{Character, gltf, obj, patches};
+use super::{Character, gltf, obj, patches, tfx};
 use crate::Error;
 use crate::folder::{File, Folder};
 use crate::generate::skin::rig_arrays;
@@ -26,7 +26,7 @@ pub enum Model {
 
 impl Model {
     /// The extensions of the files that [`read`](Self::read) knows.
-    pub const EXTENSIONS: &[&str] = &["bpt", "newell", "obj", "gltf", "glb"];
+    pub const EXTENSIONS: &[&str] = &["bpt", "newell", "obj", "gltf", "glb", "tfxmesh"];
 
     /// Reads the format that the extension names.
     pub fn read(path: &Path) -> Result<Self, Error> {
@@ -42,6 +42,7 @@ impl Model {
         match file.extension().as_str() {
             "bpt" | "newell" => patches::decode(file).map(Self::Patches),
             "obj" => obj::decode(file).map(Self::Mesh),
+            "tfxmesh" => tfx::mesh(file).map(Self::Mesh),
             "gltf" | "glb" => gltf::decode(file, beside).map(Self::Character),
             _ => {
                 let known = Self::EXTENSIONS.join(", .");

@@ -3,11 +3,9 @@
 //! - `.bpt`: for each patch the degrees, `3 3`, and then 16 points, one to a line.
 //! - Newell's: for each patch a line of 16 indices from 1, then the number of points and the points.
 
-use std::path::Path;
-use std::str::FromStr;
-
 use refrast_reference::glam::Vec3;
 
+use super::rows::{Rows, fields};
 use super::text;
 use crate::Error;
 use crate::folder::File;
@@ -19,16 +17,10 @@ pub(super) fn decode(file: &File) -> Result<Vec<[Vec3; 16]>, Error> {
     if count == 0 {
         return Err(rows.error("there are no patches"));
     }
-    let indexed = rows.rest.as_slice().first().is_some_and(|(_, row)| fields(row).count() > 3);
+    let indexed = rows.peek().is_some_and(|row| fields(row).count() > 3);
     let patches =
         if indexed { read_indexed(&mut rows, count)? } else { read_listed(&mut rows, count)? };
-    match rows.rest.next() {
-        Some((line, _)) => {
-            let cause = format!("the file goes on after its {count} patches");
-            Err(Error::new(&file.path, cause).at_line(line))
-        }
-        None => Ok(patches),
-    }
+    rows.finish(&format!("its {count} patches")).map(|()| patches)
 }
 
 fn read_listed(rows: &mut Rows, count: u32) -> Result<Vec<[Vec3; 16]>, Error> {
@@ -67,47 +59,6 @@ fn read_indexed(rows: &mut Rows, count: u32) -> Result<Vec<[Vec3; 16]>, Error> {
         None => Ok(indices.map(|index| points[index - 1])),
     };
     patches.into_iter().map(look_up).collect()
-}
-
-/// The lines that hold something, each a fixed count of numbers.
-struct Rows<'a> {
-    path: &'a Path,
-    rest: std::vec::IntoIter<(usize, &'a str)>,
-    line: usize,
-}
-
-impl<'a> Rows<'a> {
-    fn new(path: &'a Path, text: &'a str) -> Self {
-        let rows = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
-        let rows: Vec<_> = (1..).zip(rows).filter(|(_, row)| !row.is_empty()).collect();
-        Self { path, rest: rows.into_iter(), line: 1 }
-    }
-
-    fn next<T: FromStr, const N: usize>(&mut self, what: &str) -> Result<[T; N], Error> {
-        let Some((line, row)) = self.rest.next() else {
-            return Err(self.error(format!("the file is truncated: it ends before {what}")));
-        };
-        self.line = line;
-        let numbers: Option<Vec<T>> = fields(row).map(|field| field.parse().ok()).collect();
-        numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| {
-            let hint = if row.contains(',') { "; write decimals with a point" } else { "" };
-            self.error(format!("expected {N} number(s) for {what}, found `{row}`{hint}"))
-        })
-    }
-
-    fn point(&mut self, what: &str) -> Result<Vec3, Error> {
-        let point = Vec3::from(self.next(what)?);
-        if point.is_finite() { Ok(point) } else { Err(self.error(format!("{what} is not finite"))) }
-    }
-
-    fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(self.path, cause).at_line(self.line)
-    }
-}
-
-/// Commas part numbers just as spaces do, so a decimal comma shows as one number too many.
-fn fields(row: &str) -> impl Iterator<Item = &str> {
-    row.split(|c: char| c == ',' || c.is_whitespace()).filter(|field| !field.is_empty())
 }
 
 #[cfg(test)]

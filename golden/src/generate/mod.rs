@@ -2,13 +2,17 @@
 //!
 //! Goldens hash what a generator gives, so a released generator never changes its output.
 
+pub mod creature;
 mod crowd;
+mod hair;
+mod limb;
 mod noise;
 mod surface;
 mod uniform;
 mod visibility;
 
 pub use crowd::{navigation, pack, skin};
+pub use hair::{groom, layers, tuft};
 use refrast_reference::{Arrays, InputError};
 pub use surface::bezier;
 pub use visibility::{cull, hiz, raster};

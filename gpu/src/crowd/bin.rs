@@ -107,7 +107,7 @@ fn peel(
     ids: &Buffer<u32>,
 ) -> Result<(), Error> {
     let winners = gpu.attachment("winners", params.grid, TextureFormat::R32Uint, 1)?;
-    let depth = gpu.attachment("depth", params.grid, TextureFormat::Depth32Float, 1)?;
+    let depth = gpu.depth_attachment(params.grid, 1)?;
     let topology = wgpu::PrimitiveTopology::PointList;
     let pass = Pass {
         vertex: "place",

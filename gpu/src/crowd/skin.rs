@@ -4,8 +4,8 @@
 //! does not filter 32-bit floats, so nothing is gained by giving the keys an axis.
 
 use glam::{Vec3, Vec4};
-use refrast_reference::skin::{self, Affine, Animation, Clip, Instance, Skinned, Vertex};
-use wgpu::TextureUsages;
+use refrast_reference::Grid;
+use refrast_reference::skin::{self, Animation, Clip, Instance, Skinned, Vertex};
 
 use crate::device::{Binding, Work, compute_source};
 use crate::{Buffer, Error, Gpu, Shader};
@@ -28,19 +28,10 @@ impl AnimationTexture {
         let widest = gpu.device().limits().max_texture_dimension_2d as usize / 3;
         let per_row = matrices.len().isqrt().min(widest);
         let size = [3 * per_row as u32, matrices.len().div_ceil(per_row) as u32];
-        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-        let texture = gpu.texture("animation", size, wgpu::TextureFormat::Rgba32Float, 1, usage)?;
-        let mut sheet = matrices.to_vec();
-        sheet.resize(per_row * size[1] as usize, skin::IDENTITY);
-        let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some((per_row * size_of::<Affine>()) as u32),
-            ..Default::default()
-        };
-        gpu.guarded(|| {
-            let bytes = bytemuck::cast_slice(&sheet);
-            gpu.queue().write_texture(texture.as_image_copy(), bytes, layout, texture.size());
-            Ok(())
-        })?;
+        let mut sheet = matrices.as_flattened().to_vec();
+        sheet.resize((size[0] * size[1]) as usize, Vec4::ZERO);
+        let sheet = Grid::from_vec(size[0], size[1], sheet)?;
+        let texture = gpu.upload_texture("animation", &sheet, wgpu::TextureFormat::Rgba32Float)?;
         Ok(Self {
             texture,
             clips: gpu.upload("clips", animation.clips())?,
@@ -82,10 +73,9 @@ pub fn encode(
     let [clips, keys, bones] = animation.shape.map(|length| length as u32);
     let params =
         [vertices.len() as u32, instances.len() as u32, clips, keys, bones, time.to_bits()];
-    let texel = wgpu::TextureSampleType::Float { filterable: false };
     let bindings = [
         gpu.uniform(0, &params)?,
-        Binding::texture(1, &animation.texture, texel),
+        Binding::floats(1, &animation.texture),
         animation.clips.read(2),
         vertices.read(3),
         instances.read(4),

@@ -37,6 +37,11 @@ impl Binding {
         Self { slot, kind, resource: Resource::Texture(texture.create_view(&Default::default())) }
     }
 
+    /// The same, of floats or depths.
+    pub(crate) fn floats(slot: u32, texture: &wgpu::Texture) -> Self {
+        Self::texture(slot, texture, wgpu::TextureSampleType::Float { filterable: false })
+    }
+
     fn buffer(slot: u32, buffer: &wgpu::Buffer, ty: BufferBindingType) -> Self {
         let kind = BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         Self { slot, kind, resource: Resource::Buffer(buffer.clone()) }

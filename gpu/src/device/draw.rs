@@ -103,6 +103,14 @@ impl Gpu {
         }
         Ok(())
     }
+
+    /// Records the filling of `texture` with one colour.
+    pub(crate) fn clear(&self, encoder: &mut CommandEncoder, texture: &Texture, color: [f32; 4]) {
+        begin(
+            encoder,
+            &Pass { colors: &[ColorTarget::new(texture, Some(color))], ..Default::default() },
+        );
+    }
 }
 
 fn begin<'a>(encoder: &'a mut CommandEncoder, pass: &Pass) -> wgpu::RenderPass<'a> {

@@ -15,9 +15,8 @@ pub struct GridBuffer<T> {
 impl<T: Pod> GridBuffer<T> {
     /// `cells` as grids of this width and height.
     pub fn new(size: [u32; 2], cells: Buffer<T>) -> Result<Self, Error> {
-        limits::check_extent("width", size[0])?;
-        limits::check_extent("height", size[1])?;
-        if cells.is_empty() || !cells.len().is_multiple_of((size[0] * size[1]) as usize) {
+        let area = limits::check_shape("grid", &size.map(|extent| extent as usize))?;
+        if cells.is_empty() || !cells.len().is_multiple_of(area) {
             let cause = format!("{} cells do not fill grids of {size:?}", cells.len());
             return Err(InputError::new("grid", cause).into());
         }

@@ -49,6 +49,33 @@ impl Gpu {
         self.texture(label, size, format, samples, usage)
     }
 
+    /// An attachment of 32-bit depths.
+    pub(crate) fn depth_attachment(
+        &self,
+        size: [u32; 2],
+        samples: u32,
+    ) -> Result<wgpu::Texture, Error> {
+        self.attachment("depth", size, wgpu::TextureFormat::Depth32Float, samples)
+    }
+
+    /// A texture that holds `texels`, each of which is one of `format`.
+    pub(crate) fn upload_texture<T: Pod>(
+        &self,
+        label: &str,
+        texels: &Grid<T>,
+        format: wgpu::TextureFormat,
+    ) -> Result<wgpu::Texture, Error> {
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+        let texture = self.texture(label, texels.size(), format, 1, usage)?;
+        let bytes_per_row = Some(texels.width() * size_of::<T>() as u32);
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+        self.guarded(|| {
+            let bytes = bytemuck::cast_slice(texels.cells());
+            self.queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size());
+            Ok(texture)
+        })
+    }
+
     /// Waits for the submitted work, and reads back a single-sampled texture whose texel is a `T`.
     pub(crate) fn download_texture<T: Pod>(
         &self,

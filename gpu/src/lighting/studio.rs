@@ -46,7 +46,7 @@ pub fn draw(
         vertices_per_instance: (positions.len() / instances.max(1)) as u32,
     };
     let bindings = [gpu.uniform(0, &params)?, positions.read(1), normals.read(2)];
-    let depth = gpu.attachment("depth", shot.size, TextureFormat::Depth32Float, 1)?;
+    let depth = gpu.depth_attachment(shot.size, 1)?;
     let picture = gpu.attachment("picture", shot.size, TextureFormat::Rgba16Float, 1)?;
     let pass = Pass {
         vertex: "place",

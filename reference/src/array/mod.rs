@@ -38,6 +38,11 @@ impl Array {
         Self::from_elements(&grid.shape(), grid.into_cells())
     }
 
+    /// A matrix, by rows.
+    pub fn from_matrix(matrix: &glam::Mat4) -> Self {
+        Self::from_list(crate::math::rows(matrix).to_vec())
+    }
+
     /// Grids of one size: G of `f32` become `[G, H, W]`.
     ///
     /// # Panics

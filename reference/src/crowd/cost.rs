@@ -78,10 +78,8 @@ impl Ground {
         let shape = obstacles.shape();
         validate::each("obstacles", (obstacles.cells(), &shape), "be 0 to 1e9, or inf", is_cost)?;
         if let Some(heights) = heights {
-            validate::length("heights", heights.width() as usize, shape[1])?;
-            validate::length("heights", heights.height() as usize, shape[0])?;
-            let is_height = |height: &f32| height.abs() <= MAX_MAGNITUDE;
-            validate::each("heights", (heights.cells(), &shape), "lie within ±1e9", is_height)?;
+            validate::size("heights", heights, obstacles.size())?;
+            validate::moderate_grid("heights", heights)?;
         }
         validate::within("hazards", hazards.len(), 0..=MAX_HAZARDS)?;
         validate::moderate("hazards", hazards)?;

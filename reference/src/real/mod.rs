@@ -32,6 +32,9 @@ pub trait Real:
     /// `then` if this is less than `other`, and else `otherwise`.
     fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self;
 
+    /// The `result` for the greatest whole number that is not above this.
+    fn at_floor<const N: usize>(self, result: impl Fn(i32) -> Vector<Self, N>) -> Vector<Self, N>;
+
     /// The lesser of two.
     #[inline]
     fn min(self, other: impl Into<Self>) -> Self {
@@ -83,10 +86,33 @@ pub trait Real:
 /// 2⁻¹⁰⁰: next to nothing, and still a legal divisor. A floor of this keeps a formula finite.
 pub const TINY: f32 = 1.0 / (1u128 << 100) as f32;
 
+/// [`Real::at_floor`] goes no further from zero, so that a neighbour's index cannot overflow.
+pub const MAX_WHOLE: f32 = (1 << 30) as f32;
+
+/// Bilinear filtering at a place in texels. The centre of `texel(x, y)` is at (x + ½, y + ½).
+#[inline]
+pub fn bilinear<R: Real, const N: usize>(
+    at: Vector<R, 2>,
+    texel: impl Fn(i32, i32) -> Vector<R, N>,
+) -> Vector<R, N> {
+    let Vector([x, y]) = at - R::from(0.5);
+    x.at_floor(|left| {
+        let row = |y: i32| texel(left, y).mix(texel(left + 1, y), x - left as f32);
+        y.at_floor(|top| row(top).mix(row(top + 1), y - top as f32))
+    })
+}
+
 impl Real for f32 {
     #[inline]
     fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self {
         if self < other.into() { then } else { otherwise }
+    }
+
+    #[inline]
+    fn at_floor<const N: usize>(self, result: impl Fn(i32) -> Vector<Self, N>) -> Vector<Self, N> {
+        // `floor` is a call on processors without SSE4.
+        let truncated = self.clamp(-MAX_WHOLE, MAX_WHOLE) as i32;
+        result(truncated - i32::from(truncated as f32 > self))
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 pub mod bezier;
 pub mod cull;
+pub mod hair;
 pub mod hiz;
 pub mod lod;
 pub mod navigation;

@@ -5,28 +5,54 @@ use proptest::prelude::*;
 use refrast_compare::Verdict;
 use refrast_compare::skin::judge;
 use refrast_golden::generate::skin::{GENERATORS, instance_arrays, rig_arrays};
-use refrast_golden::{Case, Port, Signature};
+use refrast_golden::{Case, Character, Port, Signature};
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::camera::Camera;
 use refrast_reference::skin::{self, Animation, Clip, IDENTITY, Instance, Skinned, Vertex};
-use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math, strategy};
+use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math, strategy, validate};
 
 use crate::picture::{self, BACKGROUND};
 use crate::{Job, Picture, Stage};
+
+const RIG: [Port; 8] = [
+    Port::new("positions", Scalar::F32, "V,3"),
+    Port::new("normals", Scalar::F32, "V,3"),
+    Port::new("tangents", Scalar::F32, "V,4"),
+    Port::new("joints", Scalar::U32, "V,4"),
+    Port::new("weights", Scalar::F32, "V,4"),
+    Port::new("animation", Scalar::F32, "C,K,B,3,4"),
+    Port::new("durations", Scalar::F32, "C"),
+    Port::new("keys", Scalar::U32, "C"),
+];
+
+/// The inputs by which a scene takes a character of the user's.
+pub(crate) const CHARACTER: &[Port] = &[
+    RIG[0].optional(),
+    RIG[1].optional(),
+    RIG[2].optional(),
+    RIG[3].optional(),
+    RIG[4].optional(),
+    RIG[5].optional(),
+    RIG[6].optional(),
+    RIG[7].optional(),
+    Port::new("uvs", Scalar::F32, "V,2").optional(),
+    Port::new("indices", Scalar::U32, "T,3").optional(),
+    Port::new("texture", Scalar::F32, "H,W,3").optional(),
+];
 
 pub(crate) const STAGE: Stage = Stage {
     name: "skin",
     signature: Signature::new(
         &["time"],
         &[
-            Port::new("positions", Scalar::F32, "V,3"),
-            Port::new("normals", Scalar::F32, "V,3"),
-            Port::new("tangents", Scalar::F32, "V,4"),
-            Port::new("joints", Scalar::U32, "V,4"),
-            Port::new("weights", Scalar::F32, "V,4"),
-            Port::new("animation", Scalar::F32, "C,K,B,3,4"),
-            Port::new("durations", Scalar::F32, "C"),
-            Port::new("keys", Scalar::U32, "C"),
+            RIG[0],
+            RIG[1],
+            RIG[2],
+            RIG[3],
+            RIG[4],
+            RIG[5],
+            RIG[6],
+            RIG[7],
             Port::new("clips", Scalar::U32, "N").optional(),
             Port::new("offsets", Scalar::F32, "N").optional(),
             Port::new("transforms", Scalar::F32, "N,3,4").optional(),
@@ -82,14 +108,33 @@ fn instances(inputs: &Arrays) -> Result<Vec<Instance>, InputError> {
     Ok((0..count).map(|n| Instance::new(clips[n], offsets[n], transforms[n])).collect())
 }
 
+/// The character in the inputs of a scene, if they hold one.
+pub(crate) fn character(inputs: &Arrays) -> Result<Option<Character>, InputError> {
+    if CHARACTER.iter().all(|port| inputs.get(port.name).is_none()) {
+        return Ok(None);
+    }
+    let (vertices, animation, triangles) =
+        (vertices(inputs)?, animation(inputs)?, inputs.list("indices")?);
+    let uvs = inputs.optional_list("uvs")?.unwrap_or_else(|| vec![Vec2::ZERO; vertices.len()]);
+    skin::validate(&vertices, &animation, &[Instance::new(0, 0.0, IDENTITY)], 0.0)?;
+    validate::indices("indices", &triangles, vertices.len())?;
+    validate::uvs("uvs", &uvs)?;
+    Ok(Some(Character::new(vertices, uvs, triangles, animation)))
+}
+
+pub(crate) fn case(
+    vertices: &[Vertex],
+    animation: &Animation,
+    instances: &[Instance],
+    time: f32,
+) -> Case {
+    let inputs = rig_arrays(vertices, animation).with_all(instance_arrays(instances));
+    Case::new(STAGE.name).with_param("time", time).with_inputs(inputs)
+}
+
 fn cases() -> BoxedStrategy<Case> {
-    let case = |crowd: strategy::skin::Crowd| {
-        let mut case = Case::new(STAGE.name).with_param("time", crowd.time);
-        case.inputs = rig_arrays(&crowd.vertices, &crowd.animation);
-        let instances = instance_arrays(&crowd.instances);
-        instances.iter().fold(case, |case, (name, array)| case.with_input(name, array.clone()))
-    };
-    strategy::skin::crowd(70, 6).prop_map(case).boxed()
+    let crowds = strategy::skin::crowd(70, 6);
+    crowds.prop_map(|it| case(&it.vertices, &it.animation, &it.instances, it.time)).boxed()
 }
 
 impl Skin {

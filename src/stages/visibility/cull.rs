@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Mat4, Vec2, Vec4};
+use glam::{Vec2, Vec4};
 use proptest::prelude::*;
 use refrast_compare::Verdict;
 use refrast_compare::cull::judge;
@@ -51,14 +51,13 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
 }
 
 fn cases() -> BoxedStrategy<Case> {
-    let rows = |matrix: Mat4| Array::from_list(matrix.transpose().to_cols_array_2d().to_vec());
-    let case = move |scene: Scene| {
+    let case = |scene: Scene| {
         Case::new(STAGE.name)
             .with_param("reversed_z", scene.order == DepthOrder::Reversed)
             .with_input("depth", Array::from_grid(scene.depth))
             .with_input("spheres", Array::from_list(scene.spheres))
-            .with_input("view", rows(scene.view))
-            .with_input("projection", rows(scene.projection))
+            .with_input("view", Array::from_matrix(&scene.view))
+            .with_input("projection", Array::from_matrix(&scene.projection))
     };
     strategy::cull::scene(130, 300).prop_map(case).boxed()
 }

@@ -9,7 +9,7 @@ use refrast_reference::raster::{self, Blend, Frame, Mesh, Samples, Settings};
 use refrast_reference::{Array, Arrays, Element, InputError, Scalar, strategy};
 
 use crate::picture::{self, Picture};
-use crate::stages::{Job, Probe, Stage};
+use crate::stages::{Job, SUBPIXEL_BITS, Stage};
 
 pub(crate) const STAGE: Stage = Stage {
     name: "raster",
@@ -49,7 +49,7 @@ pub(crate) const STAGE: Stage = Stage {
     strategy: || strategy::raster::scene().prop_map(case).boxed(),
     optional_outputs: &["resolved"],
     list_outputs: &[],
-    probes: &[Probe { param: "subpixel_bits", measure: gpu::raster::subpixel_bits }],
+    probes: &[SUBPIXEL_BITS],
 };
 
 struct Raster {
@@ -136,6 +136,21 @@ fn case(scene: strategy::raster::Scene) -> Case {
         Some(attributes) => case.with_input("attributes", Array::from_list(attributes)),
         None => case,
     }
+}
+
+/// A case that draws only the depth of `triangles`.
+pub(crate) fn depth_case(
+    [width, height]: [u32; 2],
+    subpixel_bits: u32,
+    positions: Vec<Vec4>,
+    triangles: &[[u32; 3]],
+) -> Case {
+    Case::new(STAGE.name)
+        .with_param("width", width)
+        .with_param("height", height)
+        .with_param("subpixel_bits", subpixel_bits)
+        .with_input("positions", Array::from_list(positions))
+        .with_input("indices", Array::from_list(triangles.to_vec()))
 }
 
 impl Raster {

@@ -5,50 +5,39 @@ use refrast_reference::raster::{Blend, BlendFactor, BlendOperation};
 
 use super::shape::{Color, OPEN};
 use crate::Bounded;
-
-/// One ulp of a half is at most this fraction of its magnitude.
-const HALF_ULP: f64 = 1.0 / 1024.0;
-
-/// The least normal half. Anything smaller may be flushed to zero.
-const HALF_TINY: f64 = 1.0 / 16_384.0;
-
-const HALF_MAX: f64 = 65_504.0;
-
-/// `value`, rounded either way to a half.
-pub(super) fn half(value: Bounded) -> Bounded {
-    let error = value.error + (value.magnitude() * HALF_ULP).max(HALF_TINY);
-    if value.magnitude() <= HALF_MAX { Bounded::new(value.value, error) } else { OPEN }
-}
+use crate::bounded::{HALF_MAX, HALF_TINY, HALF_ULP};
 
 /// What `source` may leave on `destination`.
 pub(super) fn blend(blend: &Blend, source: Color, destination: Color) -> Color {
     const ALPHA: usize = 3;
-    let (source, one) = (source.map(half), Bounded::from(1.0));
+    let (source, one) = (source.map(Bounded::as_half), Bounded::from(1.0));
     std::array::from_fn(|channel| {
         let (new, old) = (source[channel], destination[channel]);
-        let constant = half(blend.constant[channel].into());
+        let constant = Bounded::as_half(blend.constant[channel].into());
         let weighted = |value: Bounded, factor| {
             let weight = match factor {
                 BlendFactor::Zero => 0.0.into(),
                 BlendFactor::One => return value,
                 BlendFactor::Src => new,
-                BlendFactor::OneMinusSrc => half(one - new),
+                BlendFactor::OneMinusSrc => Bounded::as_half(one - new),
                 BlendFactor::SrcAlpha => source[ALPHA],
-                BlendFactor::OneMinusSrcAlpha => half(one - source[ALPHA]),
+                BlendFactor::OneMinusSrcAlpha => Bounded::as_half(one - source[ALPHA]),
                 BlendFactor::Dst => old,
-                BlendFactor::OneMinusDst => half(one - old),
+                BlendFactor::OneMinusDst => Bounded::as_half(one - old),
                 BlendFactor::DstAlpha => destination[ALPHA],
-                BlendFactor::OneMinusDstAlpha => half(one - destination[ALPHA]),
+                BlendFactor::OneMinusDstAlpha => Bounded::as_half(one - destination[ALPHA]),
                 BlendFactor::SrcAlphaSaturated if channel == ALPHA => return value,
-                BlendFactor::SrcAlphaSaturated => source[ALPHA].min(half(one - destination[ALPHA])),
+                BlendFactor::SrcAlphaSaturated => {
+                    source[ALPHA].min(Bounded::as_half(one - destination[ALPHA]))
+                }
                 BlendFactor::Constant => constant,
-                BlendFactor::OneMinusConstant => half(one - constant),
+                BlendFactor::OneMinusConstant => Bounded::as_half(one - constant),
             };
-            half(value * weight)
+            Bounded::as_half(value * weight)
         };
         let equation = if channel == ALPHA { blend.alpha } else { blend.color };
         let (new, old) = (weighted(new, equation.src_factor), weighted(old, equation.dst_factor));
-        half(match equation.operation {
+        Bounded::as_half(match equation.operation {
             BlendOperation::Add => new + old,
             BlendOperation::Subtract => new - old,
             BlendOperation::ReverseSubtract => old - new,

@@ -7,8 +7,8 @@
 use glam::Vec4;
 use refrast_reference::raster::{Compare, Settings};
 
-use super::blend::{blend, half};
-use super::shape::{Color, hull};
+use super::blend::blend;
+use super::shape::Color;
 use crate::Bounded;
 
 /// The ends of a triangle's edge in clip space, with its inside on the right.
@@ -45,7 +45,8 @@ pub(super) struct History {
 
 impl History {
     pub fn cleared(settings: &Settings) -> Self {
-        let blended = settings.clear_color.to_array().map(|channel| half(channel.into()));
+        let blended =
+            settings.clear_color.to_array().map(|channel| Bounded::as_half(channel.into()));
         let latest = Outcome { id: 0, depth: settings.clear_depth.into(), blended, outside: None };
         Self { latest, earlier: Vec::new() }
     }
@@ -75,8 +76,9 @@ impl History {
                 repeats && pipeline.depth_write,
             );
             if may_pass {
-                let either =
-                    |known: Color| std::array::from_fn(|i| hull(known[i], outcome.blended[i]));
+                let either = |known: Color| {
+                    std::array::from_fn(|i| Bounded::or(known[i], outcome.blended[i]))
+                };
                 replaced = Some(replaced.map_or(outcome.blended, either));
             }
             let across = arrival.edge.is_some_and(|[from, to]| outcome.outside == Some([to, from]));

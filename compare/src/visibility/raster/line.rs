@@ -7,7 +7,7 @@
 use glam::{DVec2, DVec3, DVec4, UVec2};
 use refrast_reference::raster::{Interpolation, Sampling, Settings};
 
-use super::shape::{Coverage, OPEN, Shape, hull};
+use super::shape::{Coverage, OPEN, Shape};
 use super::window::{self, CLIP_ERROR, INTERPOLATION_ERROR, TINY, Window, bounding_box, mix};
 use crate::Bounded;
 
@@ -120,6 +120,6 @@ impl Line {
             });
             if below.low() > 0.0 { above / below } else { OPEN }
         });
-        hull(first, last)
+        Bounded::or(first, last)
     }
 }

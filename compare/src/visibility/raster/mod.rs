@@ -40,10 +40,7 @@ pub fn judge(settings: &Settings, mesh: &Mesh, candidate: &Frame) -> Result<Verd
         (Some(_), None) => return Err(InputError::new("color", "is missing")),
         (Some(_), Some(color)) => check_size("color", settings, color).map(|()| Some(color))?,
     };
-    let samples = sample_positions(settings.samples)?.iter();
-    let samples = samples.map(|&eighths| UVec2::from(eighths).as_dvec2() / 8.0).collect();
-    let scene = Scene { settings, mesh, window: Window::new(settings), samples };
-
+    let scene = Scene::new(settings, mesh);
     let bands: Vec<_> = (scene.bin().par_iter().enumerate())
         .map(|(band, primitives)| {
             let first = band as u32 * BAND;
@@ -51,13 +48,42 @@ pub fn judge(settings: &Settings, mesh: &Mesh, candidate: &Frame) -> Result<Verd
             scene.judge_rows(rows.clone(), &scene.histories(rows, primitives), candidate)
         })
         .collect();
-    let merge = |all: [Check; 3], band: [Check; 3]| {
-        let mut band = band.into_iter();
-        all.map(|check| band.next().into_iter().fold(check, Check::merge))
-    };
-    let [ids, depth, colors] = bands.into_iter().fold(scene.checks(candidate), merge);
+    let [ids, depth, colors] = bands.into_iter().fold(scene.checks(candidate), Check::merge_each);
     let resolved = color.zip(candidate.resolved.as_ref()).map(judge_resolve).transpose()?;
     Ok(Verdict::new([ids, depth].into_iter().chain(color.map(|_| colors)).chain(resolved)))
+}
+
+/// A fragment that a rasterizer must or may make.
+#[derive(Clone, Copy)]
+pub(crate) struct Possible {
+    pub primitive: u32,
+    pub must_cover: bool,
+    pub depth: Bounded,
+    pub color: Color,
+}
+
+/// Those of each pixel before any depth test, in order, for a valid draw with one sample.
+pub(crate) fn possible_fragments(settings: &Settings, mesh: &Mesh) -> Grid<Vec<Possible>> {
+    let (scene, width) = (Scene::new(settings, mesh), settings.width);
+    let mut pixels = Grid::filled(width, settings.height, Vec::new());
+    let bands = pixels.cells_mut().par_chunks_mut((BAND * width) as usize).zip(scene.bin());
+    bands.enumerate().for_each(|(band, (pixels, ids))| {
+        let top = band as u32 * BAND;
+        scene.for_each_pixel(
+            top..settings.height.min(top + BAND),
+            &ids,
+            |id, shape, pixel @ [x, y]| {
+                let arrival = scene.arrival(id, shape, pixel, UVec2::from(pixel).as_dvec2() + 0.5);
+                pixels[((y - top) * width + x) as usize].extend(arrival.map(
+                    |Arrival { must_cover, depth, .. }| {
+                        let color = scene.color(id, shape, pixel).unwrap_or([shape::OPEN; 4]);
+                        Possible { primitive: id - 1, must_cover, depth, color }
+                    },
+                ));
+            },
+        );
+    });
+    pixels
 }
 
 fn check_size<T>(field: &str, settings: &Settings, image: &Samples<T>) -> Result<(), InputError> {
@@ -95,7 +121,13 @@ struct Scene<'a> {
     samples: Vec<DVec2>,
 }
 
-impl Scene<'_> {
+impl<'a> Scene<'a> {
+    fn new(settings: &'a Settings, mesh: &'a Mesh) -> Self {
+        let samples = sample_positions(settings.samples).unwrap_or_default().iter();
+        let samples = samples.map(|&eighths| UVec2::from(eighths).as_dvec2() / 8.0).collect();
+        Self { settings, mesh, window: Window::new(settings), samples }
+    }
+
     /// What `values` hold for each vertex of the primitive with this id.
     fn gather(&self, values: &[Vec4], id: u32) -> [Vec4; 3] {
         let topology = self.settings.pipeline.topology;
@@ -132,26 +164,35 @@ impl Scene<'_> {
         bands
     }
 
-    /// The history of each sample in `rows`, once the primitives with these `ids` are drawn.
-    fn histories(&self, rows: Range<u32>, ids: &[u32]) -> Vec<History> {
-        let (settings, samples) = (self.settings, self.samples.len());
-        let band = Rect::new(0, rows.start, settings.width, rows.len() as u32);
-        let mut histories =
-            vec![History::cleared(settings); (band.width * band.height) as usize * samples];
+    /// Visits each pixel in `rows` that each of the primitives with these `ids` may change.
+    fn for_each_pixel(
+        &self,
+        rows: Range<u32>,
+        ids: &[u32],
+        mut visit: impl FnMut(u32, &Shape, [u32; 2]),
+    ) {
+        let band = Rect::new(0, rows.start, self.settings.width, rows.len() as u32);
         for (id, shape) in ids.iter().filter_map(|&id| Some((id, self.shape(id)?))) {
-            let Some(rect) = self.pixels(&shape).and_then(|rect| rect.intersect(band)) else {
-                continue;
-            };
-            for pixel @ [x, y] in rect.rows().flat_map(|y| rect.columns().map(move |x| [x, y])) {
-                let first = ((y - band.y) * band.width + x) as usize * samples;
-                for (history, offset) in histories[first..].iter_mut().zip(&self.samples) {
-                    let sample = UVec2::from(pixel).as_dvec2() + offset;
-                    let Some(arrival) = self.arrival(id, &shape, pixel, sample) else { continue };
-                    let positions = |id| self.gather(self.mesh.positions, id);
-                    history.advance(settings, &arrival, |other| positions(other) == positions(id));
-                }
+            if let Some(rect) = self.pixels(&shape).and_then(|rect| rect.intersect(band)) {
+                rect.rows().for_each(|y| rect.columns().for_each(|x| visit(id, &shape, [x, y])));
             }
         }
+    }
+
+    /// The history of each sample in `rows`, once the primitives with these `ids` are drawn.
+    fn histories(&self, rows: Range<u32>, ids: &[u32]) -> Vec<History> {
+        let (settings, samples, top) = (self.settings, self.samples.len(), rows.start);
+        let mut histories =
+            vec![History::cleared(settings); settings.width as usize * rows.len() * samples];
+        self.for_each_pixel(rows, ids, |id, shape, pixel @ [x, y]| {
+            let first = ((y - top) * settings.width + x) as usize * samples;
+            for (history, offset) in histories[first..].iter_mut().zip(&self.samples) {
+                let sample = UVec2::from(pixel).as_dvec2() + offset;
+                let Some(arrival) = self.arrival(id, shape, pixel, sample) else { continue };
+                let positions = |id| self.gather(self.mesh.positions, id);
+                history.advance(settings, &arrival, |other| positions(other) == positions(id));
+            }
+        });
         histories
     }
 

@@ -77,14 +77,6 @@ pub(super) type Color = [Bounded; 4];
 /// Any value at all.
 pub(super) const OPEN: Bounded = Bounded { value: 0.0, error: f64::INFINITY };
 
-/// The least bound that holds both.
-pub(super) fn hull(a: Bounded, b: Bounded) -> Bounded {
-    match a == b {
-        true => a,
-        false => Bounded::between(a.low().min(b.low()), a.high().max(b.high())),
-    }
-}
-
 /// A primitive that may be visible.
 pub(super) enum Shape {
     Triangle(Triangle),

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, DVec4, UVec2};
 use refrast_reference::raster::{DepthBias, Interpolation, Sampling, Settings};
 
 use super::planes::{Motion, Planes, change};
-use super::shape::{Color, Coverage, OPEN, Shape, Side, hull};
+use super::shape::{Color, Coverage, OPEN, Shape, Side};
 use super::snapped::Snapped;
 use super::window::{self, TINY, ULP, Window, bounding_box, cut, mix, sides};
 use crate::Bounded;
@@ -144,7 +144,7 @@ impl Triangle {
                 _ => self.planes.perspective(values, &site),
             })
         };
-        let either = |a: Color, b: Color| std::array::from_fn(|i| hull(a[i], b[i]));
+        let either = |a: Color, b: Color| std::array::from_fn(|i| Bounded::or(a[i], b[i]));
         let (pixel, multisampled) = (UVec2::from(pixel), settings.samples > 1);
         let to_center = if multisampled { TO_CENTER } else { 0.0 };
         let center = pixel.as_dvec2() + 0.5;

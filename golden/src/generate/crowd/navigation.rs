@@ -120,7 +120,7 @@ pub fn populate(
             distance.places().filter(|&cell| distance[cell].is_finite()).collect();
         cells.sort_by(|&a, &b| distance[b].total_cmp(&distance[a]));
         cells.truncate((cells.len() / 3).max(count));
-        (1..cells.len()).for_each(|last| cells.swap(last, random.below(last as u32 + 1) as usize));
+        random.shuffle(&mut cells);
         cells
     };
     let starts: Vec<_> = distances.potentials.iter().map(starts).collect();

@@ -3,7 +3,8 @@
 use std::f32::consts::TAU;
 
 use refrast_reference::glam::{Mat3, Vec3, vec3};
-use refrast_reference::skin::{Affine, Animation, Clip, Instance, Vertex};
+use refrast_reference::math::affine;
+use refrast_reference::skin::{Animation, Clip, Instance, Vertex};
 use refrast_reference::{Array, Arrays, InputError, Random, limits};
 
 use crate::Params;
@@ -100,10 +101,6 @@ fn rotation(bend: f32, twist: f32) -> Mat3 {
     let [(sin_z, cos_z), (sin_y, cos_y)] = [bend, twist].map(libm::sincosf);
     Mat3::from_cols(vec3(cos_z, sin_z, 0.0), vec3(-sin_z, cos_z, 0.0), Vec3::Z)
         * Mat3::from_cols(vec3(cos_y, 0.0, -sin_y), Vec3::Y, vec3(sin_y, 0.0, cos_y))
-}
-
-fn affine(linear: Mat3, translation: Vec3) -> Affine {
-    [0, 1, 2].map(|row| linear.row(row).extend(translation[row]))
 }
 
 /// A character, as the inputs of a case.

@@ -74,12 +74,11 @@ fn walls(options: &Params) -> Result<Arrays, InputError> {
     if options.get_or("left_handed", false)? {
         camera = camera.left_handed();
     }
-    let rows = |matrix: Mat4| Array::from_list(matrix.transpose().to_cols_array_2d().to_vec());
     Ok(Arrays::new()
         .with("depth", Array::from_grid(depth))
         .with("spheres", Array::from_list(spheres))
-        .with("view", rows(camera.view))
-        .with("projection", rows(camera.projection)))
+        .with("view", Array::from_matrix(&camera.view))
+        .with("projection", Array::from_matrix(&camera.projection)))
 }
 
 fn projection(options: &Params, aspect: f32) -> Result<Mat4, InputError> {

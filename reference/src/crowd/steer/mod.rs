@@ -100,8 +100,7 @@ impl Surroundings<'_> {
         limits::check_extent("potential", width)?;
         limits::check_extent("potential", height)?;
         for (field, potential) in self.potentials.iter().enumerate() {
-            validate::length("potential", potential.width() as usize, width as usize)?;
-            validate::length("potential", potential.height() as usize, height as usize)?;
+            validate::size("potential", potential, first.size())?;
             let must = format!("not be negative or NaN, in field {field}");
             validate::each("potential", (potential.cells(), &first.shape()), &must, |&it| {
                 it >= 0.0

@@ -1,0 +1,66 @@
+//! The rule for captured fragments: that of `raster`, for every triangle at every pixel, in any order.
+
+use refrast_reference::fragments::{Fragments, Triangles};
+use refrast_reference::{InputError, validate};
+
+use super::stack;
+use crate::{Bounded, Check, Rule, Verdict};
+
+/// Judges anyone's fragments of `triangles`, each with its triangle in `primitives`.
+pub fn judge(
+    triangles: &Triangles,
+    size: [u32; 2],
+    got: &Fragments,
+    primitives: &[u32],
+) -> Result<Verdict, InputError> {
+    triangles.validate(size)?;
+    let count = got.pixels.len();
+    validate::length("primitives", primitives.len(), count)?;
+    validate::length("depths", got.depths.len(), count)?;
+    validate::length("colors", got.colors.len(), count)?;
+    let mut unseen = stack::drawn(triangles, size);
+    let mut pixels =
+        Check::new("pixels", &[count], Rule::MustMayMustNot, "each is one of the frame");
+    let mut made =
+        Check::new("primitives", &[count], Rule::MustMayMustNot, "each covers its pixel, once");
+    let mut depths = Check::new("depths", &[count], Rule::Bounded, "the triangle's depth");
+    let mut colors = Check::new("colors", &[count, 4], Rule::Bounded, "the triangle's colour");
+    for (at, (&[x, y], &primitive)) in got.pixels.iter().zip(primitives).enumerate() {
+        if x >= size[0] || y >= size[1] {
+            pixels.fail(at, 0.0, || {
+                ["a pixel".into(), format!("{x},{y}"), format!("within {size:?}")]
+            });
+            continue;
+        }
+        pixels.pass();
+        let left = &mut unseen[(x, y)];
+        let Some(place) = left.iter().position(|it| it.id == primitive) else {
+            let ids = || format!("{:?}", left.iter().map(|it| it.id).collect::<Vec<_>>());
+            made.fail(at, 0.0, || {
+                [format!("a triangle at pixel {x},{y}"), primitive.to_string(), ids()]
+            });
+            continue;
+        };
+        let layer = left.swap_remove(place);
+        if layer.is_certain {
+            made.pass()
+        } else {
+            made.pass_in_may_zone()
+        }
+        depths.within(at, Bounded::between(layer.depth[0], layer.depth[1]), got.depths[at]);
+        colors.within_each(at, layer.color.extend(layer.alpha), got.colors[at]);
+    }
+    let mut missing =
+        Check::new("frame", &unseen.shape(), Rule::MustMayMustNot, "no fragment is missing");
+    for (pixel, left) in unseen.cells().iter().enumerate() {
+        match left.iter().find(|it| it.is_certain) {
+            Some(it) => missing.fail(pixel, 0.0, || {
+                [format!("triangle {}", it.id), "none".into(), "no gap".into()]
+            }),
+            None => missing.pass(),
+        }
+    }
+    Ok(Verdict::new(
+        [missing, pixels, made, depths, colors].into_iter().filter(|it| it.compared > 0),
+    ))
+}

@@ -1,0 +1,11 @@
+//! The rules for TressFX's stages.
+
+pub mod fiber;
+pub mod follow;
+pub mod fragments;
+pub mod fur;
+pub mod ppll;
+pub mod ribbon;
+pub mod shortcut;
+pub mod simulate;
+mod stack;

@@ -1,0 +1,76 @@
+//! The rule for a whole shaded frame, whose stages have each been judged already.
+//!
+//! No specification bounds a frame, so its two bounds are set by what they mean. On average it may
+//! differ as a flat grey does from the next 8-bit code. In its worst 4×4 pixels it may differ as one
+//! does from a grey 16 codes away, once edges that moved by less than a pixel are excused.
+
+use glam::Vec3;
+use refrast_reference::color::from_srgb;
+use refrast_reference::{Grid, InputError, validate};
+
+use super::flip;
+use crate::{Check, Rule, Verdict};
+
+/// As when a frame is magnified four times: then no detail is too fine to be seen.
+const PIXELS_PER_DEGREE: f32 = flip::PIXELS_PER_DEGREE / 4.0;
+
+const REGION: u32 = 4;
+
+/// Judges the frame `got`, named `output`, against `expected`. Both are linear.
+pub fn judge(output: &str, expected: &Grid<Vec3>, got: &Grid<Vec3>) -> Result<Verdict, InputError> {
+    validate::size(output, got, expected.size())?;
+    let ([width, height], shape) = (expected.size(), expected.shape());
+    let mut finite = Check::new(output, &shape, Rule::Invariant, "every pixel is finite");
+    got.cells()
+        .iter()
+        .enumerate()
+        .for_each(|(pixel, color)| finite.equal(pixel, true, color.is_finite()));
+
+    let errors = flip::error_map(expected, got, PIXELS_PER_DEGREE)?;
+    let mean =
+        errors.cells().iter().map(|&it| f64::from(it)).sum::<f64>() / errors.cells().len() as f64;
+    let mut overall =
+        Check::new(output, &[1], Rule::Perceptual, "the mean FLIP is that of one code at most");
+    overall.at_most(0, mean, flip_of_codes(1.0)?);
+
+    let excused = Grid::from_fn(width, height, |x, y| {
+        let is_a_moved_edge =
+            is_nearby(got[(x, y)], expected, x, y) && is_nearby(expected[(x, y)], got, x, y);
+        if is_a_moved_edge { expected[(x, y)] } else { got[(x, y)] }
+    });
+    let (errors, most) =
+        (flip::error_map(expected, &excused, PIXELS_PER_DEGREE)?, flip_of_codes(16.0)?);
+    let mut regions = Check::new(
+        output,
+        &shape,
+        Rule::Perceptual,
+        "the FLIP of 4×4 pixels is that of 16 codes at most",
+    );
+    for (pixel, (left, top)) in errors.places().enumerate() {
+        let places = (top..height.min(top + REGION))
+            .flat_map(|y| (left..width.min(left + REGION)).map(move |x| (x, y)));
+        regions.at_most(
+            pixel,
+            places.map(|it| f64::from(errors[it])).sum::<f64>() / f64::from(REGION * REGION),
+            most,
+        );
+    }
+    Ok(Verdict::new([finite, overall, regions]).with_figure("mean FLIP", mean))
+}
+
+/// The FLIP between two flat middle greys that are so many 8-bit codes apart.
+fn flip_of_codes(codes: f32) -> Result<f64, InputError> {
+    let [a, b] =
+        [128.0, 128.0 + codes].map(|code| Grid::filled(1, 1, Vec3::splat(from_srgb(code / 255.0))));
+    Ok(flip::error_map(&a, &b, PIXELS_PER_DEGREE)?[(0, 0)].into())
+}
+
+/// Whether `color` lies among the 3×3 pixels of `picture` around (x, y), to within half precision.
+fn is_nearby(color: Vec3, picture: &Grid<Vec3>, x: u32, y: u32) -> bool {
+    let around =
+        (0..9).filter_map(|k| picture.get(i64::from(x) + k % 3 - 1, i64::from(y) + k / 3 - 1));
+    let (least, most) =
+        around.fold((Vec3::MAX, Vec3::MIN), |(least, most), it| (least.min(*it), most.max(*it)));
+    let slack = color.abs() / 512.0;
+    (color + slack).cmpge(least).all() && (color - slack).cmple(most).all()
+}

@@ -1,0 +1,13 @@
+//! TressFX: simulated strands, and transparency that needs no sorted geometry.
+
+mod bands;
+pub mod fiber;
+pub mod follow;
+pub mod fragments;
+pub mod fur;
+mod layers;
+pub mod portrait;
+pub mod ppll;
+pub mod ribbon;
+pub mod shortcut;
+pub mod simulate;

@@ -1,0 +1,144 @@
+//! The simplified deep shadow: the depth behind the nearest strand stands for a number of fibres.
+
+use std::array::from_fn;
+
+use glam::{Mat4, Vec3, Vec4};
+
+use super::Material;
+use crate::real::{Real, Vector, bilinear};
+use crate::{Grid, InputError, limits, math, validate};
+
+/// A Gaussian with a deviation of 2.5/2.4 texels, whose weights sum to 1.
+const GAUSSIAN: [f32; 5] = [0.0614, 0.244_67, 0.387_86, 0.244_67, 0.0614];
+
+/// How far behind the body's depth a point is still lit, as a share of the light's range.
+const BIAS: f32 = 0.01;
+
+/// A directional light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sun {
+    matrix: Mat4,
+    color: Vec3,
+    direction: Vec3,
+    range: f32,
+}
+
+impl Sun {
+    /// The light whose orthographic `matrix` takes the world to the clip space of its shadow maps.
+    pub fn new(matrix: Mat4, color: Vec3) -> Result<Self, InputError> {
+        validate::moderate("light_projection", &math::rows(&matrix))?;
+        validate::moderate("light", &color.to_array())?;
+        let deeper = matrix.row(2).truncate();
+        if matrix.row(3) != Vec4::W || deeper.length() < 1e-9 {
+            return Err(InputError::new(
+                "light_projection",
+                "must be orthographic, with a range of depth",
+            ));
+        }
+        Ok(Self { matrix, color, direction: -deeper.normalize(), range: 1.0 / deeper.length() })
+    }
+
+    /// From the world to the clip space of its shadow maps.
+    pub fn matrix(&self) -> Mat4 {
+        self.matrix
+    }
+
+    /// Its colour.
+    pub fn color(&self) -> Vec3 {
+        self.color
+    }
+
+    /// The unit vector toward it.
+    pub fn direction(&self) -> Vec3 {
+        self.direction
+    }
+
+    /// The distance from depth 0 to depth 1.
+    pub fn range(&self) -> f32 {
+        self.range
+    }
+}
+
+/// A light, and two depth maps of one size that were drawn from it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shadows {
+    /// The light.
+    pub sun: Sun,
+    /// The depth of the strands.
+    pub hair: Grid<f32>,
+    /// The depth of what is opaque.
+    pub body: Grid<f32>,
+}
+
+impl Shadows {
+    pub(super) fn validate(&self) -> Result<(), InputError> {
+        self.hair
+            .size()
+            .into_iter()
+            .try_for_each(|extent| limits::check_extent("hair_shadow", extent))?;
+        validate::size("body_shadow", &self.body, self.hair.size())?;
+        validate::moderate_grid("hair_shadow", &self.hair)?;
+        validate::moderate_grid("body_shadow", &self.body)
+    }
+
+    /// The share of the light at `position`, from 5×5 taps of the hair's depth and 2×2 of the body's.
+    #[inline]
+    pub fn soft<R: Real>(&self, position: Vector<R, 3>, material: &Material, radius: f32) -> R {
+        let (Vector([x, y, depth]), passing) =
+            (self.project(position), self.passing::<R>(material, radius));
+        let blurred = |x: i32, y: i32| {
+            let row = |j: usize| {
+                let tap = |i: usize| {
+                    passing(depth - tap(&self.hair, x + i as i32 - 2, y + j as i32 - 2))
+                        * GAUSSIAN[i]
+                };
+                R::sum(from_fn::<_, 5, _>(tap)) * GAUSSIAN[j]
+            };
+            Vector([R::sum(from_fn::<_, 5, _>(row))])
+        };
+        let lit = bilinear(Vector([x, y]), |x, y| self.lit(depth, x, y));
+        x.at_floor(|x| y.at_floor(|y| blurred(x, y)))[0] * lit[0]
+    }
+
+    /// The same from one tap of each.
+    #[inline]
+    pub fn hard<R: Real>(&self, position: Vector<R, 3>, material: &Material, radius: f32) -> R {
+        let (Vector([x, y, depth]), passing) =
+            (self.project(position), self.passing::<R>(material, radius));
+        x.at_floor(|x| {
+            y.at_floor(|y| self.lit(depth, x, y) * passing(depth - tap(&self.hair, x, y)))
+        })[0]
+    }
+
+    /// The x and y of `position` in texels, at most two outside the maps, and its depth.
+    #[inline]
+    fn project<R: Real>(&self, position: Vector<R, 3>) -> Vector<R, 3> {
+        let clip = position.extend(1.0).transformed(&math::rows(&self.sun.matrix));
+        let texels = |at: R, extent: u32| {
+            ((at + 1.0) * (extent as f32 / 2.0)).max(-2.0).min(extent as f32 + 2.0)
+        };
+        Vector([texels(clip[0], self.hair.width()), texels(-clip[1], self.hair.height()), clip[2]])
+    }
+
+    #[inline]
+    fn lit<R: Real>(&self, depth: R, x: i32, y: i32) -> Vector<R, 1> {
+        Vector([(depth - BIAS).if_less(tap(&self.body, x, y), 1.0.into(), 0.0.into())])
+    }
+
+    /// From a difference in depth to the share of the light that gets so far into the hair. The first
+    /// fibre sets in over one radius, and then there is one to each `spacing` radii.
+    #[inline]
+    fn passing<R: Real>(&self, material: &Material, radius: f32) -> impl Fn(R) -> R {
+        let (radii, extinction) = (R::from(self.sun.range) / radius, material.extinction());
+        let per_radius = R::from(1.0) / material.spacing;
+        move |behind| {
+            let radii = behind.max(0.0) * radii;
+            ((radii * per_radius + radii.min(1.0)) * extinction).exp2()
+        }
+    }
+}
+
+#[inline]
+fn tap(map: &Grid<f32>, x: i32, y: i32) -> f32 {
+    map[((x.max(0) as u32).min(map.width() - 1), (y.max(0) as u32).min(map.height() - 1))]
+}

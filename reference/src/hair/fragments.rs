@@ -1,0 +1,228 @@
+//! Every fragment that some triangles make, and the input of both kinds of transparency.
+
+use std::borrow::Cow;
+
+use glam::{DVec3, Vec3, Vec4};
+
+use crate::raster::{Compare, Mesh, Primitives, Samples, Settings, Target};
+use crate::{Grid, InputError, limits, validate};
+
+/// Translucent fragments, in the order of their submission.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Fragments {
+    /// Each one's x and y.
+    pub pixels: Vec<[u32; 2]>,
+    /// Each one's depth. Less is nearer.
+    pub depths: Vec<f32>,
+    /// Each one's colour, with straight alpha.
+    pub colors: Vec<Vec4>,
+    /// A cheaper colour for each, which `ppll` takes where a fragment is not among the nearest.
+    pub tail_colors: Option<Vec<Vec3>>,
+}
+
+/// Translucent triangles.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Triangles {
+    /// Each vertex in clip space.
+    pub positions: Vec<Vec4>,
+    /// Each triangle's vertices.
+    pub indices: Vec<[u32; 3]>,
+    /// Each vertex's colour, with straight alpha.
+    pub attributes: Vec<Vec4>,
+    /// The depth of what is opaque. Only nearer fragments count.
+    pub occluder: Option<Grid<f32>>,
+    /// The grid that the reference snaps to. An adapter has its own.
+    pub subpixel_bits: u32,
+}
+
+/// Where fragments come from.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    /// They are listed.
+    List(Fragments),
+    /// They are rasterized.
+    Triangles(Triangles),
+}
+
+/// Something translucent, and what is behind it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layers {
+    /// The colour behind each pixel. Its size is that of the frame.
+    pub backdrop: Grid<Vec3>,
+    /// What is in front.
+    pub source: Source,
+}
+
+impl Fragments {
+    /// The fragments of these parts.
+    pub fn new(pixels: Vec<[u32; 2]>, depths: Vec<f32>, colors: Vec<Vec4>) -> Self {
+        Self { pixels, depths, colors, tail_colors: None }
+    }
+
+    /// The colour of fragment `id` where it is not among the nearest.
+    #[inline]
+    pub fn tail_color(&self, id: usize) -> Vec4 {
+        self.tail_colors.as_ref().map_or(self.colors[id], |tail| tail[id].extend(self.colors[id].w))
+    }
+
+    /// Which fragments each pixel of a frame of this width and height has.
+    pub fn by_pixel(&self, [width, height]: [u32; 2]) -> ByPixel {
+        let offset = |&[x, y]: &[u32; 2]| (y * width + x) as usize;
+        let mut starts = vec![0u32; (width * height) as usize + 1];
+        self.pixels.iter().for_each(|pixel| starts[offset(pixel)] += 1);
+        (1..starts.len()).for_each(|pixel| starts[pixel] += starts[pixel - 1]);
+        let mut ids = vec![0; self.pixels.len()];
+        for (id, pixel) in self.pixels.iter().enumerate().rev() {
+            starts[offset(pixel)] -= 1;
+            ids[starts[offset(pixel)] as usize] = id as u32;
+        }
+        ByPixel { starts, ids }
+    }
+
+    fn validate(&self, [width, height]: [u32; 2]) -> Result<(), InputError> {
+        let count = limits::check_shape("pixels", &[self.pixels.len(), 4])? / 4;
+        let must = format!("be an x and y within {width}×{height}");
+        validate::each("pixels", (&self.pixels, &[0]), &must, |&[x, y]| x < width && y < height)?;
+        validate::length("depths", self.depths.len(), count)?;
+        validate::each("depths", (&self.depths, &[0]), "not be NaN", |depth| !depth.is_nan())?;
+        if let Some(tail) = &self.tail_colors {
+            validate::length("tail_colors", tail.len(), count)?;
+            validate::moderate("tail_colors", tail)?;
+        }
+        validate_colors("colors", &self.colors, count)
+    }
+}
+
+fn validate_colors(field: &str, colors: &[Vec4], count: usize) -> Result<(), InputError> {
+    validate::length(field, colors.len(), count)?;
+    validate::moderate(field, colors)?;
+    validate::each(field, (colors, &[0]), "have an alpha from 0 to 1", |it| {
+        (0.0..=1.0).contains(&it.w)
+    })
+}
+
+/// The fragments of each pixel.
+#[derive(Clone, Debug)]
+pub struct ByPixel {
+    starts: Vec<u32>,
+    ids: Vec<u32>,
+}
+
+impl ByPixel {
+    /// Those of the pixel at this offset, in the order of their submission.
+    #[inline]
+    pub fn of(&self, pixel: usize) -> &[u32] {
+        &self.ids[self.starts[pixel] as usize..self.starts[pixel + 1] as usize]
+    }
+}
+
+impl Triangles {
+    /// Triangles with nothing in front of them.
+    pub fn new(positions: Vec<Vec4>, indices: Vec<[u32; 3]>, attributes: Vec<Vec4>) -> Self {
+        Self { positions, indices, attributes, occluder: None, subpixel_bits: 8 }
+    }
+
+    /// The same as a draw of the `raster` stage, into a frame of this width and height.
+    pub fn as_draw(&self, [width, height]: [u32; 2]) -> (Settings, Mesh<'_>) {
+        let mut settings = Settings::new(width, height);
+        settings.pipeline.subpixel_bits = self.subpixel_bits;
+        settings.pipeline.depth_write = false;
+        if self.occluder.is_none() {
+            settings.pipeline.depth_compare = Compare::Always;
+        }
+        let mesh = Mesh::new(&self.positions).with_indices(self.indices.as_flattened());
+        (settings, mesh.with_attributes(&self.attributes))
+    }
+
+    /// Refuses what [`capture`] would.
+    pub fn validate(&self, size: [u32; 2]) -> Result<(), InputError> {
+        let (settings, mesh) = self.as_draw(size);
+        settings.validate(&mesh)?;
+        validate::moderate("positions", &self.positions)?;
+        if let Some(occluder) = &self.occluder {
+            validate::size("occluder", occluder, size)?;
+            let is_depth = |depth: &f32| (0.0..=1.0).contains(depth);
+            validate::each(
+                "occluder",
+                (occluder.cells(), &occluder.shape()),
+                "be 0 to 1",
+                is_depth,
+            )?;
+        }
+        validate_colors("attributes", &self.attributes, self.positions.len())
+    }
+}
+
+/// Every fragment of `triangles` in a frame of this width and height, and each one's triangle. They
+/// are in the order of their pixels, and then of their triangles.
+pub fn capture(triangles: &Triangles, size: [u32; 2]) -> Result<(Fragments, Vec<u32>), InputError> {
+    triangles.validate(size)?;
+    let ([width, height], (settings, _)) = (size, triangles.as_draw(size));
+    let mut target = Target::new(width, height, 1, Vec::new())?;
+    if let Some(occluder) = &triangles.occluder {
+        let depth = Samples::from_vec(width, height, 1, occluder.cells().to_vec())?;
+        target = Target::from_parts(depth, target.into_parts().1)?;
+    }
+    target.draw(
+        &settings.pipeline,
+        Primitives::indexed(triangles.positions.len(), triangles.indices.as_flattened()),
+        |vertex| (triangles.positions[vertex], triangles.attributes[vertex]),
+        |it| Some((it.primitive(), it.depth(), it.perspective(|color| *color))),
+    )?;
+    let (mut fragments, mut primitives) = (Fragments::default(), Vec::new());
+    for (list, offset) in target.values().values().iter().zip(0..) {
+        for &(primitive, depth, color) in list {
+            primitives.push(primitive);
+            fragments.pixels.push([offset % width, offset / width]);
+            fragments.depths.push(depth);
+            fragments.colors.push(color.with_w(color.w.clamp(0.0, 1.0)));
+        }
+    }
+    Ok((fragments, primitives))
+}
+
+impl Layers {
+    /// Refuses what either kind of transparency would.
+    pub fn validate(&self) -> Result<(), InputError> {
+        let size = self.backdrop.size();
+        limits::check_extent("width", size[0])?;
+        limits::check_extent("height", size[1])?;
+        validate::moderate("background", self.backdrop.cells())?;
+        match &self.source {
+            Source::List(fragments) => fragments.validate(size),
+            Source::Triangles(triangles) => triangles.validate(size),
+        }
+    }
+
+    /// Its fragments as a list.
+    pub fn fragments(&self) -> Result<Cow<'_, Fragments>, InputError> {
+        self.validate()?;
+        Ok(match &self.source {
+            Source::List(fragments) => Cow::Borrowed(fragments),
+            Source::Triangles(triangles) => Cow::Owned(capture(triangles, self.backdrop.size())?.0),
+        })
+    }
+
+    /// The ground truth for both methods: every fragment blended in order, in f64.
+    pub fn sorted(&self) -> Result<Grid<DVec3>, InputError> {
+        let (fragments, [width, height]) = (self.fragments()?, self.backdrop.size());
+        let by_pixel = fragments.by_pixel([width, height]);
+        Ok(Grid::from_fn(width, height, |x, y| {
+            let mut ids = by_pixel.of((y * width + x) as usize).to_vec();
+            ids.sort_by_key(|&id| std::cmp::Reverse(ordinal(fragments.depths[id as usize])));
+            let colors = ids.iter().map(|&id| fragments.colors[id as usize].as_dvec4());
+            colors.fold(self.backdrop[(x, y)].as_dvec3(), |behind, it| {
+                behind.lerp(it.truncate(), it.w)
+            })
+        }))
+    }
+}
+
+/// An integer that orders as `depth` does, with both zeros equal.
+#[inline]
+pub(crate) fn ordinal(depth: f32) -> u32 {
+    let magnitude = depth.to_bits() & 0x7FFF_FFFF;
+    if depth < 0.0 { 0x8000_0000 - magnitude } else { 0x8000_0000 + magnitude }
+}

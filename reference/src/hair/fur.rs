@@ -1,0 +1,249 @@
+//! Fur: each strand is carried by the triangle that its root is on, so any deformation moves it.
+
+use std::array::from_fn;
+
+use glam::{DVec3, Vec2, Vec3};
+use rayon::prelude::*;
+
+use crate::real::{Real, Vector, bilinear};
+use crate::skin::Affine;
+use crate::{Grid, InputError, limits, validate};
+
+type V3<R> = Vector<R, 3>;
+
+/// Where strands are rooted on a mesh.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Roots {
+    /// Each one's triangle.
+    pub triangles: Vec<u32>,
+    /// The weight of each corner of that triangle.
+    pub barycentrics: Vec<Vec3>,
+}
+
+/// A mesh in two poses, with fur on it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pelt {
+    /// Each vertex in the pose in which the fur was modelled.
+    pub bind: Vec<Vec3>,
+    /// Each vertex now.
+    pub skinned: Vec<Vec3>,
+    /// Each triangle's vertices.
+    pub indices: Vec<[u32; 3]>,
+    /// Where the strands are.
+    pub roots: Roots,
+    /// What colours the fur.
+    pub paint: Option<Paint>,
+}
+
+/// Each vertex's texture coordinate, and a texture that repeats.
+pub type Paint = (Vec<Vec2>, Grid<Vec3>);
+
+/// The fast path: each strand follows four bones.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rig {
+    /// Each bone's transform from the bind pose.
+    pub bones: Vec<Affine>,
+    /// Each strand's bones.
+    pub joints: Vec<[u32; 4]>,
+    /// Their weights, which are divided by their sum.
+    pub weights: Vec<[f32; 4]>,
+}
+
+/// What moves the strands.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Carrier {
+    /// Triangles.
+    Pelt(Pelt),
+    /// Bones.
+    Rig(Rig),
+}
+
+/// The outputs of the stage.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coat {
+    /// For each strand, from the bind pose to now.
+    pub transforms: Vec<Affine>,
+    /// Each strand's colour, if there is a texture.
+    pub colors: Option<Vec<Vec3>>,
+}
+
+impl Pelt {
+    /// The texture at a strand's root.
+    pub fn color<R: Real>(&self, (uvs, texture): &Paint, strand: usize) -> V3<R> {
+        let ([width, height], corners) = (texture.size().map(|it| it as i32), self.corners(strand));
+        let uv = self.at_root(strand, corners.map(|it| Vector::<R, 2>::of(uvs[it])));
+        let texel = |x: i32, y: i32| {
+            V3::of(texture[(x.rem_euclid(width) as u32, y.rem_euclid(height) as u32)])
+        };
+        bilinear(uv * Vector::of([width as f32, height as f32]), texel)
+    }
+
+    fn corners(&self, strand: usize) -> [usize; 3] {
+        self.indices[self.roots.triangles[strand] as usize].map(|it| it as usize)
+    }
+
+    fn at_root<R: Real, const N: usize>(
+        &self,
+        strand: usize,
+        corners: [Vector<R, N>; 3],
+    ) -> Vector<R, N> {
+        Vector::sum::<3>(from_fn(|k| corners[k] * R::from(self.roots.barycentrics[strand][k])))
+    }
+
+    /// The turn from one frame of the triangle to the other, about the root. It is built as a matrix:
+    /// a quaternion would divide by zero at half a turn.
+    fn transform<R: Real>(&self, strand: usize) -> [Vector<R, 4>; 3] {
+        let pose = |positions: &[Vec3]| {
+            let corners @ [a, b, c] = self.corners(strand).map(|it| V3::<R>::of(positions[it]));
+            let tangent = (a - c).unit();
+            let normal = tangent.cross(b - c).unit();
+            ([tangent, normal.cross(tangent), normal], self.at_root(strand, corners))
+        };
+        let ((from, rest_root), (to, root)) = (pose(&self.bind), pose(&self.skinned));
+        from_fn(|row| {
+            let turn = V3::sum::<3>(from_fn(|axis| from[axis] * to[axis][row]));
+            turn.extend(root[row] - turn.dot(rest_root))
+        })
+    }
+
+    /// Refuses an index or a number out of range.
+    pub fn validate(&self) -> Result<(), InputError> {
+        let Self { bind, skinned, indices, roots, paint } = self;
+        validate::moderate("bind", bind)?;
+        validate::length("skinned", skinned.len(), bind.len())?;
+        validate::moderate("skinned", skinned)?;
+        validate::indices("indices", indices, bind.len())?;
+        validate::indices("roots", roots.triangles.as_chunks::<1>().0, indices.len())?;
+        validate::length("barycentrics", roots.barycentrics.len(), roots.triangles.len())?;
+        let is_near = |it: &Vec3| it.abs().cmple(Vec3::splat(16.0)).all();
+        validate::each("barycentrics", (&roots.barycentrics, &[0]), "lie within ±16", is_near)?;
+        let Some((uvs, texture)) = paint else { return Ok(()) };
+        validate::length("uvs", uvs.len(), bind.len())?;
+        validate::uvs("uvs", uvs)?;
+        texture
+            .size()
+            .into_iter()
+            .try_for_each(|extent| limits::check_extent("texture", extent))?;
+        validate::moderate_grid("texture", texture)
+    }
+}
+
+impl Rig {
+    fn transform<R: Real>(&self, strand: usize) -> [Vector<R, 4>; 3] {
+        let weights = self.weights[strand].map(R::from);
+        let bone = |k: usize| &self.bones[self.joints[strand][k] as usize];
+        from_fn(|row| {
+            Vector::sum::<4>(from_fn(|k| Vector::of(bone(k)[row]) * weights[k])) / R::sum(weights)
+        })
+    }
+
+    fn validate(&self) -> Result<(), InputError> {
+        validate::moderate("bones", &self.bones)?;
+        validate::indices("joints", &self.joints, self.bones.len())?;
+        validate::length("weights", self.weights.len(), self.joints.len())?;
+        let is_blend = |it: &[f32; 4]| {
+            it.iter().all(|&w| w >= 0.0) && (0.01..=4.0).contains(&it.iter().sum::<f32>())
+        };
+        validate::each(
+            "weights",
+            (&self.weights, &[0]),
+            "sum to about 1, with none below 0",
+            is_blend,
+        )
+    }
+}
+
+impl Carrier {
+    /// The number of strands.
+    pub fn strands(&self) -> usize {
+        match self {
+            Self::Pelt(pelt) => pelt.roots.triangles.len(),
+            Self::Rig(rig) => rig.joints.len(),
+        }
+    }
+
+    /// The rows of one strand's transform.
+    pub fn transform<R: Real>(&self, strand: usize) -> [Vector<R, 4>; 3] {
+        match self {
+            Self::Pelt(pelt) => pelt.transform(strand),
+            Self::Rig(rig) => rig.transform(strand),
+        }
+    }
+
+    /// The pelt and its paint, if it has any.
+    pub fn paint(&self) -> Option<(&Pelt, &Paint)> {
+        let Self::Pelt(pelt) = self else { return None };
+        Some((pelt, pelt.paint.as_ref()?))
+    }
+
+    /// Refuses what [`carry`] would.
+    pub fn validate(&self) -> Result<(), InputError> {
+        validate::within("roots", self.strands(), 1..=limits::MAX_VALUES / 12)?;
+        match self {
+            Self::Pelt(pelt) => pelt.validate(),
+            Self::Rig(rig) => rig.validate(),
+        }
+    }
+}
+
+/// Each strand's transform, and its colour.
+pub fn carry(carrier: &Carrier) -> Result<Coat, InputError> {
+    carrier.validate()?;
+    let strands = || (0..carrier.strands()).into_par_iter().with_min_len(256);
+    let colors = |(pelt, paint): (&Pelt, _)| {
+        strands().map(|it| Vec3::from(pelt.color::<f32>(paint, it))).collect()
+    };
+    Ok(Coat {
+        transforms: strands().map(|it| carrier.transform::<f32>(it).map(Into::into)).collect(),
+        colors: carrier.paint().map(colors),
+    })
+}
+
+/// Roots each of `points` at the nearest point of a mesh. Triangles without area are passed over.
+pub fn bind_nearest(
+    points: &[Vec3],
+    positions: &[Vec3],
+    indices: &[[u32; 3]],
+) -> Result<Roots, InputError> {
+    validate::indices("indices", indices, positions.len())?;
+    let corners =
+        |(it, index): (&[u32; 3], u32)| (index, it.map(|it| positions[it as usize].as_dvec3()));
+    let triangles: Vec<_> = (indices.iter().zip(0..).map(corners))
+        .filter(|(_, [a, b, c])| (b - a).cross(c - a).length_squared() > 0.0)
+        .map(|(index, [a, b, c])| (index, [a, b, c], a.distance(b).max(a.distance(c))))
+        .collect();
+    let nearest = |point: &Vec3| {
+        let (point, mut least, mut best) = (point.as_dvec3(), f64::INFINITY, None);
+        for &(index, corners @ [a, b, c], reach) in &triangles {
+            if point.distance_squared(a) < (least + reach) * (least + reach) {
+                let weights = nearest_weights(point, corners);
+                let distance = point.distance(a * weights.x + b * weights.y + c * weights.z);
+                if distance < least {
+                    (least, best) = (distance, Some((index, weights.as_vec3())));
+                }
+            }
+        }
+        best.ok_or_else(|| InputError::new("indices", format!("no triangle is near {point}")))
+    };
+    let (triangles, barycentrics) = points.par_iter().map(nearest).collect::<Result<_, _>>()?;
+    Ok(Roots { triangles, barycentrics })
+}
+
+/// The barycentrics of the point of a triangle that is nearest to `point`.
+pub(crate) fn nearest_weights(point: DVec3, corners: [DVec3; 3]) -> DVec3 {
+    let [a, b, c] = corners.map(|corner| corner - point);
+    let normal = (b - a).cross(c - a);
+    let projected =
+        DVec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal));
+    if projected.min_element() >= 0.0 && projected.element_sum() > 0.0 {
+        return projected / projected.element_sum();
+    }
+    let on_edge = |(i, j): (usize, usize)| {
+        let (from, to) = ([a, b, c][i], [a, b, c][j]);
+        let share = (-from.dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE))
+            .clamp(0.0, 1.0);
+        (from.lerp(to, share).length_squared(), DVec3::AXES[i].lerp(DVec3::AXES[j], share))
+    };
+    let [first, second, third] = [(0, 1), (1, 2), (2, 0)].map(on_edge);
+    [second, third].into_iter().fold(first, |best, it| if it.0 < best.0 { it } else { best }).1
+}

@@ -1,0 +1,205 @@
+//! A whole frame of hair on a body, with shading deferred to the fragments that end up in front.
+
+use glam::{Vec3, Vec4, vec3};
+use rayon::prelude::*;
+
+use super::fiber::{Fibers, LEAST_ALPHA, Material, Shadows, Sun};
+use super::follow::Strands;
+use super::ribbon::{self, View};
+use super::{ppll, shortcut};
+use crate::raster::{Pipeline, Primitives, Samples, Target};
+use crate::real::Vector;
+use crate::{Grid, InputError, limits, math, validate};
+
+/// The linear colour behind the body.
+pub const BACKDROP: Vec3 = vec3(0.035, 0.045, 0.062);
+
+/// The light on the body from a sky above it.
+pub const SKY: Vec3 = vec3(0.2, 0.22, 0.27);
+
+/// A method of transparency, with its number of layers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transparency {
+    /// [`ppll`], with as many nodes as it takes.
+    Ppll(u32),
+    /// [`shortcut`].
+    Shortcut(u32),
+}
+
+/// Everything of a frame but its geometry.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    /// The camera.
+    pub view: View,
+    /// The light.
+    pub sun: Sun,
+    /// The side of its shadow maps.
+    pub shadow_size: u32,
+    /// What the hair is made of.
+    pub material: Material,
+    /// How it is blended.
+    pub transparency: Transparency,
+    /// The grid that the reference snaps to. An adapter has its own.
+    pub subpixel_bits: u32,
+}
+
+/// What the hair grows on. It may be empty.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Body {
+    /// Each vertex.
+    pub positions: Vec<Vec3>,
+    /// Its normal.
+    pub normals: Vec<Vec3>,
+    /// Its colour.
+    pub colors: Vec<Vec3>,
+    /// Each triangle's vertices.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Setup {
+    /// Refuses a value out of range.
+    pub fn validate(&self) -> Result<(), InputError> {
+        self.view.validate()?;
+        self.material.validate()?;
+        limits::check_extent("shadow_size", self.shadow_size)?;
+        match self.transparency {
+            Transparency::Ppll(layers) => ppll::Options::new(layers).validate(),
+            Transparency::Shortcut(layers) => shortcut::validate_layers(layers),
+        }
+    }
+
+    /// The strands as the light sees them. They are drawn as ribbons there too: which pixels a short
+    /// line covers differs from one GPU to the next.
+    pub fn light_view(&self) -> View {
+        let eye = self.sun.direction() * (1e4 * self.sun.range()).min(validate::MAX_MAGNITUDE);
+        View { size: [self.shadow_size; 2], eye, view_projection: self.sun.matrix(), ..self.view }
+    }
+
+    /// The depth of the strands and of the body, as the light sees them.
+    pub fn shadows(&self, strands: &Strands, body: &Body) -> Result<Shadows, InputError> {
+        let map = |corners: &[Vec4], triangles: &[[u32; 3]]| {
+            let mut target = Target::new(self.shadow_size, self.shadow_size, 1, ())?;
+            target.draw_depth(
+                &self.pipeline(),
+                Primitives::indexed(corners.len(), triangles.as_flattened()),
+                |it| corners[it],
+            )?;
+            Ok(target.depth().resolve())
+        };
+        let ribbons = ribbon::corners(strands, &self.light_view())?;
+        Ok(Shadows {
+            sun: self.sun,
+            hair: map(ribbons.as_flattened(), &ribbon::triangles(strands.positions.size()))?,
+            body: map(
+                &math::transform_points(&self.sun.matrix(), &body.positions),
+                &body.triangles,
+            )?,
+        })
+    }
+
+    /// The body's depth, and its matte colour in the hair's shadow.
+    pub fn backdrop(
+        &self,
+        body: &Body,
+        shadows: &Shadows,
+    ) -> Result<(Grid<f32>, Grid<Vec3>), InputError> {
+        validate::length("normals", body.normals.len(), body.positions.len())?;
+        validate::length("colors", body.colors.len(), body.positions.len())?;
+        let mut target = Target::new(self.view.size[0], self.view.size[1], 1, BACKDROP)?;
+        target.draw(
+            &self.pipeline(),
+            Primitives::indexed(body.positions.len(), body.triangles.as_flattened()),
+            |it| {
+                let clip = math::transform_point(&self.view.view_projection, body.positions[it]);
+                (clip, [body.positions[it], body.normals[it], body.colors[it]])
+            },
+            |fragment| {
+                let [position, normal, color] = [0, 1, 2].map(|i| fragment.perspective(|it| it[i]));
+                let normal = Vec3::from(Vector::<f32, 3>::of(normal).unit());
+                let light =
+                    shadows.soft::<f32>(Vector::of(position), &self.material, self.view.radius);
+                let direct =
+                    self.sun.color() * (0.4 * light * normal.dot(self.sun.direction()).max(0.0));
+                Some(color * (SKY * (0.7 + 0.3 * normal.y) + direct))
+            },
+        )?;
+        Ok((target.depth().resolve(), target.values().resolve()))
+    }
+
+    fn pipeline(&self) -> Pipeline {
+        Pipeline { subpixel_bits: self.subpixel_bits, ..Pipeline::default() }
+    }
+}
+
+/// All that a list holds of a fragment.
+#[derive(Clone, Copy)]
+struct Node {
+    depth: f32,
+    vertex: u32,
+    along: f32,
+    alpha: f32,
+}
+
+/// The frame, in linear colour. `colors` each serve an equal run of the strands.
+pub fn draw(
+    setup: &Setup,
+    strands: &Strands,
+    colors: &[Vec3],
+    body: &Body,
+) -> Result<Grid<Vec3>, InputError> {
+    setup.validate()?;
+    let corners = ribbon::corners(strands, &setup.view)?;
+    let shadows = &setup.shadows(strands, body)?;
+    let fibers = Fibers { strands, colors, view: &setup.view, material: &setup.material, shadows };
+    fibers.validate()?;
+    let ((depth, mut frame), [width, height]) = (setup.backdrop(body, shadows)?, setup.view.size);
+
+    let spots: Vec<_> =
+        (0..corners.len()).into_par_iter().map(|it| fibers.spot::<f32>(it)).collect();
+    let depth = Samples::from_vec(width, height, 1, depth.into_cells())?;
+    let mut lists = Target::from_parts(depth, Samples::filled(width, height, 1, Vec::new())?)?;
+    lists.draw(
+        &Pipeline { depth_write: false, ..setup.pipeline() },
+        Primitives::indexed(
+            2 * corners.len(),
+            ribbon::triangles(strands.positions.size()).as_flattened(),
+        ),
+        |corner| (corners.as_flattened()[corner], ()),
+        |fragment| {
+            let vertex = fibers.segment_of(fragment.primitive());
+            let [along, alpha] = fibers.cover([spots[vertex], spots[vertex + 1]], fragment.pixel());
+            (alpha >= LEAST_ALPHA).then(|| Node {
+                depth: fragment.depth(),
+                vertex: vertex as u32,
+                along,
+                alpha,
+            })
+        },
+    )?;
+
+    let shade = |node: &Node, is_front: bool| -> Vec4 {
+        let color = if is_front { Fibers::front_color::<f32> } else { Fibers::tail_color::<f32> };
+        color(&fibers, node.vertex as usize, node.along).extend(node.alpha).into()
+    };
+    let pixels = frame.cells_mut().par_iter_mut().zip(lists.values().values()).with_max_len(1024);
+    pixels.for_each_init(Vec::new, |keys, (color, list)| {
+        *color = match setup.transparency {
+            Transparency::Ppll(layers) => {
+                let newest_first =
+                    |place: usize, is_front| shade(&list[list.len() - 1 - place], is_front);
+                ppll::resolve(
+                    *color,
+                    list.iter().rev().map(|it| it.depth),
+                    layers,
+                    newest_first,
+                    keys,
+                )
+            }
+            Transparency::Shortcut(layers) => {
+                let fragments = list.iter().map(|it| (it.depth, it.alpha));
+                shortcut::resolve(*color, fragments, layers, |place| shade(&list[place], true))
+            }
+        };
+    });
+    Ok(frame)
+}

@@ -1,0 +1,198 @@
+//! One step of TressFX's simulation of guide strands, after Han and Harada (2012).
+
+mod strand;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use crate::skin::{Affine, IDENTITY};
+use crate::validate::{self, MAX_MAGNITUDE};
+use crate::{Grid, InputError, limits};
+
+/// The most vertices in a strand.
+pub const MAX_VERTICES: u32 = 256;
+
+/// The most capsules.
+pub const MAX_CAPSULES: usize = 16;
+
+/// A capsule in world space: the x, y and z of both ends, and its radius.
+pub type Capsule = [f32; 7];
+
+/// The forces on hair, and how it resists them. The defaults are TressFX's for the front of a head.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The length of the step in seconds: 1/60.
+    pub dt: f32,
+    /// An acceleration: 9.82 down the y axis.
+    pub gravity: Vec3,
+    /// The acceleration of a strand that lies across the wind: none.
+    pub wind: Vec3,
+    /// The number of this step, by which the wind gusts.
+    pub frame: u32,
+    /// The share of its velocity that a vertex loses in a step: 0.1.
+    pub damping: f32,
+    /// The share of the way back to its rest position that a vertex goes in a step: 0.2.
+    pub global_stiffness: f32,
+    /// The share of a strand, from its root, to which that applies: 0.2.
+    pub global_range: f32,
+    /// How firmly each bend returns to its rest angle: 0.5.
+    pub local_stiffness: f32,
+    /// How often bends are corrected: 3.
+    pub local_iterations: u32,
+    /// How often lengths are corrected: 3.
+    pub length_iterations: u32,
+    /// The share by which a segment may stay too long or too short after that: 0.01.
+    pub stretch: f32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            dt: 1.0 / 60.0,
+            gravity: Vec3::new(0.0, -9.82, 0.0),
+            wind: Vec3::ZERO,
+            frame: 0,
+            damping: 0.1,
+            global_stiffness: 0.2,
+            global_range: 0.2,
+            local_stiffness: 0.5,
+            local_iterations: 3,
+            length_iterations: 3,
+            stretch: 0.01,
+        }
+    }
+}
+
+impl Options {
+    /// Refuses an option out of range.
+    pub fn validate(&self) -> Result<(), InputError> {
+        validate::within("dt", self.dt, 0.0..=1.0)?;
+        validate::moderate("gravity", &self.gravity.to_array())?;
+        validate::moderate("wind", &self.wind.to_array())?;
+        validate::within("damping", self.damping, 0.0..=1.0)?;
+        validate::within("global_stiffness", self.global_stiffness, 0.0..=1.0)?;
+        validate::within("global_range", self.global_range, 0.0..=1.0)?;
+        validate::within("local_stiffness", self.local_stiffness, 0.0..=1.0)?;
+        validate::within("local_iterations", self.local_iterations, 0..=32)?;
+        validate::within("length_iterations", self.length_iterations, 0..=32)?;
+        validate::within("stretch", self.stretch, 0.0..=MAX_MAGNITUDE)
+    }
+
+    /// The two winds between which each strand's lies in this frame: the sums of two of four that
+    /// lean 40° away from `wind`, and gust from half to one and a half times its strength.
+    pub fn winds(&self) -> [Vec3; 2] {
+        let (across, up) = self.wind.normalize_or(Vec3::X).any_orthonormal_pair();
+        let (sin, cos) = libm::sincosf(40f32.to_radians());
+        let gust = libm::sinf(0.05 * self.frame as f32);
+        let aside = (across + up) * (sin * self.wind.length());
+        [-aside, aside].map(|aside| (self.wind * (2.0 * cos) + aside) * (gust * gust + 0.5))
+    }
+
+    /// How many of a strand's `vertices` the global shape holds.
+    pub fn anchored(&self, vertices: u32) -> u32 {
+        libm::ceilf(self.global_range * vertices as f32) as u32
+    }
+}
+
+/// Strands in motion, one to a row.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Motion {
+    /// Where each vertex is.
+    pub positions: Grid<Vec3>,
+    /// Where it was a step ago.
+    pub previous: Grid<Vec3>,
+}
+
+/// Everything that one step depends on.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// Each strand's rest pose, in a row. A vertex whose w is 0 is pinned.
+    pub rest: Grid<Vec4>,
+    /// The state before the step. Without one, the strands start still, in their rest pose.
+    pub motion: Option<Motion>,
+    /// From the rest pose to the world: one for all strands, or one for each.
+    pub transforms: Vec<Affine>,
+    /// What free vertices stay out of.
+    pub capsules: Vec<Capsule>,
+    /// The forces.
+    pub options: Options,
+}
+
+impl Step {
+    /// The first step of strands that stay where they rest.
+    pub fn new(rest: Grid<Vec4>) -> Self {
+        let (transforms, capsules) = (vec![IDENTITY], Vec::new());
+        Self { rest, motion: None, transforms, capsules, options: Options::default() }
+    }
+
+    /// Refuses what [`advance`] would.
+    pub fn validate(&self) -> Result<(), InputError> {
+        self.options.validate()?;
+        validate_strands("rest", &self.rest)?;
+        for (field, grid) in self
+            .motion
+            .iter()
+            .flat_map(|it| [("positions", &it.positions), ("previous", &it.previous)])
+        {
+            validate::size(field, grid, self.rest.size())?;
+            validate_strands(field, grid)?;
+        }
+        validate_transforms(&self.transforms, self.rest.height())?;
+        validate_capsules(&self.capsules)
+    }
+}
+
+/// Refuses strands that are too short, too long, too many or none, or hold a number out of range.
+pub fn validate_strands<T: bytemuck::Pod>(
+    field: &str,
+    strands: &Grid<T>,
+) -> Result<(), InputError> {
+    if !(2..=MAX_VERTICES).contains(&strands.width()) || strands.height() == 0 {
+        let [count, vertices] = strands.shape();
+        let cause = format!(
+            "has {count} strands of {vertices}, and needs some of 2 to {MAX_VERTICES} vertices"
+        );
+        return Err(InputError::new(field, cause));
+    }
+    limits::check_shape(field, &[strands.cells().len(), 8])?;
+    validate::moderate_grid(field, strands)
+}
+
+/// Refuses transforms that are neither one nor one for each of `strands`.
+pub fn validate_transforms(transforms: &[Affine], strands: u32) -> Result<(), InputError> {
+    if transforms.len() != 1 {
+        validate::length("transforms", transforms.len(), strands as usize)?;
+    }
+    validate::moderate("transforms", transforms)
+}
+
+/// Refuses too many capsules, or one out of range.
+pub fn validate_capsules(capsules: &[Capsule]) -> Result<(), InputError> {
+    validate::within("capsules", capsules.len(), 0..=MAX_CAPSULES)?;
+    validate::moderate("capsules", capsules)?;
+    validate::each("capsules", (capsules, &[0]), "have a radius of at least 0", |it| it[6] >= 0.0)
+}
+
+/// The strands one step later.
+pub fn advance(step: &Step) -> Result<Motion, InputError> {
+    step.validate()?;
+    let still = step.rest.map(|_| Vec3::ZERO);
+    let (mut motion, vertices) =
+        (Motion { positions: still.clone(), previous: still }, step.rest.width() as usize);
+    let rows = (
+        motion.positions.cells_mut().par_chunks_mut(vertices),
+        motion.previous.cells_mut().par_chunks_mut(vertices),
+    );
+    rows.into_par_iter().enumerate().with_min_len(16).for_each(
+        |(strand, (positions, previous))| {
+            for ((position, previous), moved) in
+                positions.iter_mut().zip(previous).zip(step.strand::<f32>(strand))
+            {
+                [*position, *previous] = moved.map(Vec3::from);
+            }
+        },
+    );
+    Ok(motion)
+}

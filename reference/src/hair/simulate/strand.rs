@@ -1,0 +1,164 @@
+//! The step of one strand: integrate, hold its shape, hold its length, collide.
+
+use super::{Capsule, Step};
+use crate::real::{Real, TINY, Vector};
+
+type V3<R> = Vector<R, 3>;
+
+/// The share of its sliding that a vertex loses on a capsule.
+const FRICTION: f32 = 0.6;
+
+/// Leaving a capsule changes a length, so the two take turns. A segment that points into the
+/// capsule needs this many.
+const SETTLINGS: usize = 4;
+
+/// Strands take their winds from this many steps between the two.
+const WINDS: usize = 20;
+
+#[derive(Clone, Copy)]
+struct Vertex<R> {
+    position: V3<R>,
+    previous: V3<R>,
+    is_free: bool,
+    /// From the vertex before to this one at rest, and its length.
+    edge: V3<R>,
+    length: R,
+}
+
+impl Step {
+    /// Each vertex's position and previous position after this step, which must be valid.
+    pub fn strand<R: Real>(&self, strand: usize) -> impl Iterator<Item = [V3<R>; 2]> + use<R> {
+        let mut vertices = self.integrated::<R>(strand);
+        let mean_length = R::sum(vertices.iter().map(|it| it.length)) / vertices.len() as f32;
+        let stiffness = R::from(self.options.local_stiffness).min(0.95) * 0.5;
+        for _ in 0..self.options.local_iterations {
+            hold_bends(&mut vertices, stiffness, mean_length * mean_length / 1024.0);
+        }
+        for _ in 0..self.options.length_iterations {
+            let edges = (1..vertices.len()).step_by(2).chain((2..vertices.len()).step_by(2));
+            edges.for_each(|end| relax_length(&mut vertices, end));
+        }
+        // From root to tip, so that no correction disturbs one that is made.
+        for i in 0..vertices.len() {
+            let (leader, mut vertex) =
+                (i.checked_sub(1).map(|it| vertices[it].position), vertices[i]);
+            if vertex.is_free {
+                self.capsules.iter().for_each(|capsule| rub(&mut vertex, capsule));
+                for _ in 0..SETTLINGS {
+                    let held = leader.map_or(vertex.position, |it| {
+                        within_reach(it, &vertex, self.options.stretch)
+                    });
+                    vertex.position = self
+                        .capsules
+                        .iter()
+                        .fold(held, |at, capsule| at + contact(at, capsule).push());
+                }
+                vertices[i] = vertex;
+            }
+        }
+        vertices.into_iter().map(|it| [it.position, it.previous])
+    }
+
+    /// Verlet integration, and the pull of the global shape.
+    fn integrated<R: Real>(&self, strand: usize) -> Vec<Vertex<R>> {
+        let (options, count) = (&self.options, self.rest.width() as usize);
+        let (first, transform) = (strand * count, &self.transforms[strand % self.transforms.len()]);
+        let rest = |i: usize| V3::<R>::of(self.rest.cells()[first + i].truncate());
+        let home = |i: usize| rest(i).extend(1.0).transformed(transform);
+        let state = |i: usize| match &self.motion {
+            Some(it) => [&it.positions, &it.previous].map(|grid| V3::of(grid.cells()[first + i])),
+            None => [home(i); 2],
+        };
+        let [low, high] = options.winds().map(V3::<R>::of);
+        let wind = low.mix(high, R::from((strand % WINDS) as f32) / WINDS as f32);
+        let (kept, dt) = (R::from(1.0) - options.damping, R::from(options.dt));
+        let vertex = |i: usize| {
+            let ([now, before], is_free) = (state(i), self.rest.cells()[first + i].w != 0.0);
+            let along = (state(i.max(1))[0] - state(i.max(1) - 1)[0]).unit();
+            let acceleration = V3::of(options.gravity) + (wind - along * along.dot(wind));
+            let moved = V3::sum([now, (now - before) * kept, acceleration * (dt * dt)]);
+            let position = match (is_free, i < options.anchored(count as u32) as usize) {
+                (false, _) => home(i),
+                (true, false) => moved,
+                (true, true) => moved.mix(home(i), options.global_stiffness.into()),
+            };
+            let edge = (rest(i) - rest(i.saturating_sub(1))).extend(0.0).transformed(transform);
+            Vertex { position, previous: now, is_free, edge, length: edge.length() }
+        };
+        (0..count).map(vertex).collect()
+    }
+}
+
+/// Pulls each segment toward its rest direction, as turned by all the bending nearer the root.
+fn hold_bends<R: Real>(vertices: &mut [Vertex<R>], stiffness: R, negligible: R) {
+    let (mut axis, mut cos) = (V3::<R>::splat(0.0), R::from(1.0));
+    for end in 2..vertices.len() {
+        let twice = axis.cross(vertices[end].edge) * R::from(2.0);
+        let wanted = V3::sum([vertices[end].edge, twice * cos, axis.cross(twice)]);
+        let span = |vertices: &[Vertex<R>]| vertices[end].position - vertices[end - 1].position;
+        let correction = (wanted - span(vertices)) * stiffness;
+        shift(&mut vertices[end - 1], -correction);
+        shift(&mut vertices[end], correction);
+
+        // The shortest turn from there to where it is, as a quaternion. `negligible` makes that no
+        // turn for a segment that has next to no length, or that points backward.
+        let actual = span(vertices);
+        let alike =
+            R::sum([vertices[end].length * actual.length(), wanted.dot(actual), negligible]);
+        let turn = wanted.cross(actual).extend(alike).unit();
+        let (turn_axis, turn_cos) = (turn.truncate(), turn[3]);
+        (axis, cos) = (
+            V3::sum([axis * turn_cos, turn_axis * cos, turn_axis.cross(axis)]),
+            turn_cos * cos - turn_axis.dot(axis),
+        );
+    }
+}
+
+fn shift<R: Real>(vertex: &mut Vertex<R>, by: V3<R>) {
+    if vertex.is_free {
+        vertex.position = vertex.position + by;
+    }
+}
+
+/// Gives the segment that ends at `end` its length. Its free ends share the way.
+fn relax_length<R: Real>(vertices: &mut [Vertex<R>], end: usize) {
+    let span = vertices[end].position - vertices[end - 1].position;
+    let share = if vertices[end - 1].is_free && vertices[end].is_free { 0.5 } else { 1.0 };
+    let excess = (span - span.unit() * vertices[end].length) * R::from(share);
+    shift(&mut vertices[end - 1], excess);
+    shift(&mut vertices[end], -excess);
+}
+
+/// The nearest place to `vertex` at which its segment from `leader` is within `stretch` of its length.
+fn within_reach<R: Real>(leader: V3<R>, vertex: &Vertex<R>, stretch: f32) -> V3<R> {
+    let (span, slack) = (vertex.position - leader, vertex.length * stretch);
+    leader + span.unit() * span.length().max(vertex.length - slack).min(vertex.length + slack)
+}
+
+struct Contact<R> {
+    normal: V3<R>,
+    /// Negative outside the capsule.
+    depth: R,
+}
+
+impl<R: Real> Contact<R> {
+    fn push(&self) -> V3<R> {
+        self.normal * self.depth.max(0.0)
+    }
+}
+
+fn contact<R: Real>(position: V3<R>, &[x, y, z, to_x, to_y, to_z, radius]: &Capsule) -> Contact<R> {
+    let start = V3::<R>::of([x, y, z]);
+    let (axis, offset) = (V3::of([to_x, to_y, to_z]) - start, position - start);
+    let outward = offset - axis * (offset.dot(axis) / axis.dot(axis).max(TINY)).saturate();
+    Contact { normal: outward.unit(), depth: R::from(radius) - outward.length() }
+}
+
+/// A vertex inside a capsule leaves it, slides less far, and loses its velocity.
+fn rub<R: Real>(vertex: &mut Vertex<R>, capsule: &Capsule) {
+    let (contact, moved) = (contact(vertex.position, capsule), vertex.position - vertex.previous);
+    let slide = moved - contact.normal * contact.normal.dot(moved);
+    let outside = vertex.position + contact.push() - slide * R::from(FRICTION);
+    vertex.position = V3::if_less(-contact.depth, 0.0, outside, vertex.position);
+    vertex.previous = V3::if_less(-contact.depth, 0.0, outside, vertex.previous);
+}

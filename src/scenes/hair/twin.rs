@@ -1,0 +1,111 @@
+//! The same chain with the twins, each on the last one's buffers.
+
+use glam::Vec3;
+use refrast_gpu::fur::PeltBuffers;
+use refrast_gpu::portrait::BodyBuffers;
+use refrast_gpu::skin::AnimationTexture;
+use refrast_gpu::{self as gpu, Gpu, GridBuffer};
+use refrast_reference::Grid;
+use refrast_reference::portrait::Body;
+use refrast_reference::skin::{IDENTITY, Instance};
+
+use super::{Groom, Host};
+
+fn upload(gpu: &Gpu, body: &Body) -> Result<BodyBuffers, gpu::Error> {
+    Ok(BodyBuffers {
+        positions: gpu.upload("positions", &body.positions)?,
+        normals: gpu.upload("normals", &body.normals)?,
+        colors: gpu.upload("colors", &body.colors)?,
+        indices: gpu.upload("indices", body.triangles.as_flattened())?,
+    })
+}
+
+impl Groom {
+    pub(super) fn on_gpu(&self, gpu: &Gpu) -> Result<Grid<Vec3>, gpu::Error> {
+        let (rest, last) = (GridBuffer::upload(gpu, "rest", &self.rest)?, self.steps - 1);
+        let (strands, colors, body) = gpu.submit(|encoder| {
+            let mut motion = None;
+            let mut advance = |encoder: &mut _, number, world: (&_, &[_])| {
+                let next = gpu::simulate::encode(
+                    gpu,
+                    encoder,
+                    (&rest, motion.as_ref()),
+                    world,
+                    &self.options(number),
+                )?;
+                Ok::<_, gpu::Error>(motion.insert(next).positions.clone())
+            };
+            let (guides, transforms, colors, body) = match &self.host {
+                Host::Head { pivot, capsules, colors } => {
+                    let mut step = |number| {
+                        let (transform, capsules) = self.sway(number, *pivot, capsules);
+                        let transforms = gpu.upload("transforms", &[transform])?;
+                        Ok::<_, gpu::Error>((
+                            advance(encoder, number, (&transforms, &capsules))?,
+                            transforms,
+                            transform,
+                        ))
+                    };
+                    (0..last).try_for_each(|number| step(number).map(drop))?;
+                    let (guides, transforms, transform) = step(last)?;
+                    (
+                        guides,
+                        transforms,
+                        gpu.upload("colors", colors)?,
+                        upload(gpu, &self.carried(&transform))?,
+                    )
+                }
+                Host::Animal { vertices, animation, pelt } => {
+                    let (vertices, animation) =
+                        (gpu.upload("vertices", vertices)?, AnimationTexture::new(gpu, animation)?);
+                    let (one, pelt) = (
+                        gpu.upload("instances", &[Instance::new(0, 0.0, IDENTITY)])?,
+                        PeltBuffers::new(gpu, encoder, pelt)?,
+                    );
+                    let mut step = |number| {
+                        let posed = gpu::skin::encode(
+                            gpu,
+                            encoder,
+                            &vertices,
+                            &animation,
+                            &one,
+                            self.time(number),
+                        )?;
+                        let transforms = gpu::fur::encode(gpu, encoder, &pelt, &posed.positions)?;
+                        Ok::<_, gpu::Error>((
+                            advance(encoder, number, (&transforms, &[]))?,
+                            transforms,
+                            posed,
+                        ))
+                    };
+                    (0..last).try_for_each(|number| step(number).map(drop))?;
+                    let (guides, transforms, posed) = step(last)?;
+                    let body = BodyBuffers {
+                        positions: posed.positions,
+                        normals: posed.normals,
+                        ..upload(gpu, &self.body)?
+                    };
+                    (
+                        guides,
+                        transforms,
+                        pelt.colors.map_or_else(|| gpu.upload("colors", &[Vec3::ONE]), Ok)?,
+                        body,
+                    )
+                }
+            };
+            let offsets = GridBuffer::upload(gpu, "offsets", &self.offsets)?;
+            Ok((
+                gpu::follow::encode(
+                    gpu,
+                    encoder,
+                    &guides,
+                    (&offsets, &transforms),
+                    self.tip_separation,
+                )?,
+                colors,
+                body,
+            ))
+        })?;
+        gpu::portrait::draw(gpu, &self.setup, (&strands, &colors), &body)
+    }
+}

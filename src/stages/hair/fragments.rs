@@ -1,0 +1,78 @@
+//! Every fragment of some triangles.
+
+use glam::Vec3;
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::generate::layers::{GENERATORS, list_arrays};
+use refrast_golden::{Case, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::fragments::{self, Fragments, Triangles};
+use refrast_reference::{Array, Arrays, Grid, InputError, strategy};
+
+use super::layers;
+use crate::stages::SUBPIXEL_BITS;
+use crate::{Job, Picture, Stage, picture};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "fragments",
+    signature: Signature::new(&["width", "height", "subpixel_bits"], layers::PORTS.split_at(4).0)
+        .with_generators(GENERATORS),
+    shader: gpu::fragments::SHADER,
+    load,
+    strategy: || {
+        strategy::hair::triangles(12).prop_map(|(triangles, size)| case(triangles, size)).boxed()
+    },
+    optional_outputs: &[],
+    list_outputs: &["pixels", "depths", "colors", "primitives"],
+    probes: &[SUBPIXEL_BITS],
+};
+
+struct Capture(Triangles, [u32; 2]);
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let (triangles, size) = (layers::triangles(case)?, layers::size(case)?);
+    triangles.validate(size)?;
+    Ok(Box::new(Capture(triangles, size)))
+}
+
+pub(crate) fn case(triangles: Triangles, size: [u32; 2]) -> Case {
+    layers::with_triangles(Case::new(STAGE.name), triangles, size)
+}
+
+fn arrays((list, primitives): (Fragments, Vec<u32>)) -> Arrays {
+    list_arrays(list).with("primitives", Array::from_list(primitives))
+}
+
+impl Job for Capture {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        fragments::capture(&self.0, self.1).map(arrays)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        gpu::fragments::capture(gpu, &self.0, self.1).map(arrays)
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::fragments::judge(
+            &self.0,
+            self.1,
+            &layers::list(candidate)?,
+            &candidate.list("primitives")?,
+        )
+    }
+
+    /// The fragments added up, dimly.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let (list, mut sums) =
+            (layers::list(outputs)?, Grid::filled(self.1[0], self.1[1], Vec3::ZERO));
+        for (&[x, y], color) in list
+            .pixels
+            .iter()
+            .zip(list.colors)
+            .filter(|([x, y], _)| *x < self.1[0] && *y < self.1[1])
+        {
+            sums[(x, y)] += color.truncate() * 0.15;
+        }
+        Ok(picture::of_linear(&sums))
+    }
+}

@@ -1,0 +1,133 @@
+//! Fur on a deforming mesh, or on bones.
+
+use glam::Vec3;
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::generate::tuft::GENERATORS;
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::fur::{self, Carrier, Coat, Pelt, Rig, Roots};
+use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math, strategy};
+
+use super::simulate::REST;
+use crate::{Job, Picture, Stage, picture};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "fur",
+    signature: Signature::new(
+        &[],
+        &[
+            Port::new("bind", Scalar::F32, "V,3").optional(),
+            Port::new("skinned", Scalar::F32, "V,3").optional(),
+            Port::new("indices", Scalar::U32, "T,3").optional(),
+            Port::new("roots", Scalar::U32, "S").optional(),
+            Port::new("barycentrics", Scalar::F32, "S,3").optional(),
+            REST.optional(),
+            Port::new("uvs", Scalar::F32, "V,2").optional(),
+            Port::new("texture", Scalar::F32, "H,W,3").optional(),
+            Port::new("bones", Scalar::F32, "B,3,4").optional(),
+            Port::new("joints", Scalar::U32, "S,4").optional(),
+            Port::new("weights", Scalar::F32, "S,4").optional(),
+        ],
+    )
+    .with_generators(GENERATORS),
+    shader: gpu::fur::SHADER,
+    load,
+    strategy: || strategy::hair::carrier(130).prop_map(case).boxed(),
+    optional_outputs: &[],
+    list_outputs: &[],
+    probes: &[],
+};
+
+struct Fur(Carrier);
+
+fn pelt(inputs: &Arrays) -> Result<Pelt, InputError> {
+    let (bind, indices) = (inputs.list("bind")?, inputs.list("indices")?);
+    let roots = match (inputs.get("roots"), inputs.optional_grid::<glam::Vec4>("rest")?) {
+        (None, Some(rest)) => {
+            refrast_reference::simulate::validate_strands("rest", &rest)?;
+            let points: Vec<_> =
+                (0..rest.height()).map(|strand| rest[(0, strand)].truncate()).collect();
+            fur::bind_nearest(&points, &bind, &indices)?
+        }
+        _ => Roots { triangles: inputs.list("roots")?, barycentrics: inputs.list("barycentrics")? },
+    };
+    let paint = inputs
+        .optional_grid("texture")?
+        .map(|texture| Ok((inputs.list("uvs")?, texture)))
+        .transpose()?;
+    Ok(Pelt { bind, skinned: inputs.list("skinned")?, indices, roots, paint })
+}
+
+fn load(Case { inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
+    let carrier = match inputs.optional_list("bones")? {
+        Some(_) if inputs.get("skinned").is_some() => {
+            return Err(InputError::new("bones", "cannot be given with `skinned`"));
+        }
+        Some(bones) => Carrier::Rig(Rig {
+            bones,
+            joints: inputs.list("joints")?,
+            weights: inputs.list("weights")?,
+        }),
+        None => Carrier::Pelt(pelt(inputs)?),
+    };
+    carrier.validate()?;
+    Ok(Box::new(Fur(carrier)))
+}
+
+pub(crate) fn case(carrier: Carrier) -> Case {
+    match carrier {
+        Carrier::Rig(Rig { bones, joints, weights }) => Case::new(STAGE.name)
+            .with_input("bones", Array::from_list(bones))
+            .with_input("joints", Array::from_list(joints))
+            .with_input("weights", Array::from_list(weights)),
+        Carrier::Pelt(Pelt { bind, skinned, indices, roots, paint }) => {
+            let (uvs, texture) = paint.unzip();
+            Case::new(STAGE.name)
+                .with_input("bind", Array::from_list(bind))
+                .with_input("skinned", Array::from_list(skinned))
+                .with_input("indices", Array::from_list(indices))
+                .with_input("roots", Array::from_list(roots.triangles))
+                .with_input("barycentrics", Array::from_list(roots.barycentrics))
+                .with_optional_input("uvs", uvs.map(Array::from_list))
+                .with_optional_input("texture", texture.map(Array::from_grid))
+        }
+    }
+}
+
+fn arrays(Coat { transforms, colors }: Coat) -> Arrays {
+    let colors = colors.map(|colors| ("colors", Array::from_list(colors)));
+    Arrays::new()
+        .with("transforms", Array::from_list(transforms))
+        .with_all(colors.into_iter().collect())
+}
+
+fn coat(outputs: &Arrays) -> Result<Coat, InputError> {
+    Ok(Coat { transforms: outputs.list("transforms")?, colors: outputs.optional_list("colors")? })
+}
+
+impl Job for Fur {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        fur::carry(&self.0).map(arrays)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        gpu::fur::carry(gpu, &self.0).map(arrays)
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::fur::judge(&self.0, &coat(candidate)?)
+    }
+
+    /// Where each transform takes the unit x, the origin and the unit y, in the strand's colour.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let Coat { transforms, colors } = coat(outputs)?;
+        let point = |at: u32, strand: u32| {
+            math::apply(&transforms[strand as usize], [Vec3::X, Vec3::ZERO, Vec3::Y][at as usize])
+        };
+        let own = |strand: u32| colors.as_ref()?.get(strand as usize).copied().map(picture::srgb);
+        Ok(picture::polylines(&Grid::from_fn(3, transforms.len() as u32, point), |it| {
+            own(it).unwrap_or(picture::id_color(it))
+        }))
+    }
+}

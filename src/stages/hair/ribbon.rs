@@ -1,0 +1,91 @@
+//! Strands as quads.
+
+use glam::Vec4;
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::generate::tuft::GENERATORS;
+use refrast_golden::{Case, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::follow::Strands;
+use refrast_reference::ribbon::{self, View};
+use refrast_reference::{Array, Arrays, InputError, Scalar, strategy};
+
+use super::{follow, layers};
+use crate::{Job, Picture, Stage, picture};
+
+pub(super) const PORTS: [Port; 4] = [
+    Port::new("positions", Scalar::F32, "S,N,3"),
+    Port::new("tangents", Scalar::F32, "S,N,3"),
+    Port::new("eye", Scalar::F32, "3"),
+    Port::new("view_projection", Scalar::F32, "4,4"),
+];
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "ribbon",
+    signature: Signature::new(&["width", "height", "radius"], &PORTS).with_generators(GENERATORS),
+    shader: gpu::ribbon::SHADER,
+    load,
+    strategy: || {
+        strategy::hair::sighting(40).prop_map(|(strands, view, _)| case(strands, &view)).boxed()
+    },
+    optional_outputs: &[],
+    list_outputs: &[],
+    probes: &[],
+};
+
+struct Ribbon(Strands, View);
+
+pub(super) fn sighting(case: &Case) -> Result<(Strands, View), InputError> {
+    let (eye, view_projection) =
+        (case.inputs.single("eye")?, case.inputs.matrix("view_projection")?);
+    let view = View {
+        size: layers::size(case)?,
+        eye,
+        view_projection,
+        radius: case.params.get_or("radius", 0.15)?,
+    };
+    let strands = follow::strands(&case.inputs)?;
+    strands.validate()?;
+    view.validate().map(|()| (strands, view))
+}
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    sighting(case).map(|(strands, view)| Box::new(Ribbon(strands, view)) as _)
+}
+
+pub(crate) fn case(strands: Strands, view: &View) -> Case {
+    Case::new(STAGE.name)
+        .with_param("width", view.size[0])
+        .with_param("height", view.size[1])
+        .with_param("radius", view.radius)
+        .with_inputs(follow::arrays(strands))
+        .with_input("eye", Array::from_list(view.eye.to_array().to_vec()))
+        .with_input("view_projection", Array::from_matrix(&view.view_projection))
+}
+
+impl Ribbon {
+    fn arrays(&self, corners: Vec<[Vec4; 2]>) -> Arrays {
+        Arrays::new().with("corners", Array::from_elements(&self.0.positions.shape(), corners))
+    }
+}
+
+impl Job for Ribbon {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(self.arrays(ribbon::corners(&self.0, &self.1)?))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(self.arrays(gpu::ribbon::corners(gpu, &self.0, &self.1)?))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::ribbon::judge(&self.0, &self.1, &candidate.list("corners")?)
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let (corners, size) = (outputs.list::<Vec4>("corners")?, self.0.positions.size());
+        picture::of_triangles(&corners, &ribbon::triangles(size), |it| {
+            picture::id_color(it / (2 * size[0] - 2))
+        })
+    }
+}

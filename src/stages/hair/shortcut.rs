@@ -1,0 +1,59 @@
+//! ShortCut transparency.
+
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::generate::layers::GENERATORS;
+use refrast_golden::{Case, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::fragments::Layers;
+use refrast_reference::{Array, Arrays, InputError, shortcut, strategy};
+
+use super::layers;
+use crate::stages::SUBPIXEL_BITS;
+use crate::{Job, Picture, Stage, picture};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "shortcut",
+    signature: Signature::new(
+        &["width", "height", "background", "layers", "subpixel_bits"],
+        layers::PORTS,
+    )
+    .with_generators(GENERATORS),
+    shader: gpu::shortcut::SHADER,
+    load,
+    strategy: || {
+        (strategy::hair::layers(), 1..=4u32)
+            .prop_map(|(it, count)| layers::case(STAGE.name, it, count))
+            .boxed()
+    },
+    optional_outputs: &[],
+    list_outputs: &[],
+    probes: &[SUBPIXEL_BITS],
+};
+
+struct Shortcut(Layers, u32);
+
+fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
+    let count = case.params.get_or("layers", 3)?;
+    shortcut::validate_layers(count)?;
+    Ok(Box::new(Shortcut(layers::layers(case)?, count)))
+}
+
+impl Job for Shortcut {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(Arrays::new().with("color", Array::from_grid(shortcut::render(&self.0, self.1)?)))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(Arrays::new()
+            .with("color", Array::from_grid(gpu::shortcut::render(gpu, &self.0, self.1)?)))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::shortcut::judge(&self.0, self.1, &candidate.grid("color")?)
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+}

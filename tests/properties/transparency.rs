@@ -1,0 +1,155 @@
+//! `ppll` and `shortcut` against a full sort in f64, and their rules against the freedoms of a GPU.
+
+use proptest::prelude::*;
+use refrast::compare::{self, flip};
+use refrast::golden::generate::layers::discs;
+use refrast::reference::fragments::{Fragments, Layers, Source};
+use refrast::reference::glam::{DVec3, Vec3, Vec4, vec3, vec4};
+use refrast::reference::ppll::{self, END, Frame, Options};
+use refrast::reference::{Grid, Random, shortcut, strategy};
+
+const BEHIND: Vec3 = vec3(0.1, 0.2, 0.3);
+
+fn one_pixel(depths: &[f32], colors: &[Vec4]) -> Layers {
+    let list = Fragments::new(vec![[0, 0]; depths.len()], depths.to_vec(), colors.to_vec());
+    Layers { backdrop: Grid::filled(1, 1, BEHIND), source: Source::List(list) }
+}
+
+fn colors(count: usize) -> Vec<Vec4> {
+    let mut random = Random::new(7);
+    (0..count).map(|_| random.color().extend(random.between(0.3, 0.6))).collect()
+}
+
+/// The colour of these fragments, from the front.
+fn blended(colors: &[Vec4], order: &[usize]) -> Vec3 {
+    order.iter().rev().fold(BEHIND, |behind, &it| behind.lerp(colors[it].truncate(), colors[it].w))
+}
+
+fn worst(got: &Grid<Vec3>, exact: &Grid<DVec3>) -> f64 {
+    let errors =
+        got.cells().iter().zip(exact.cells()).map(|(a, b)| (a.as_dvec3() - b).abs().max_element());
+    errors.fold(0.0, f64::max)
+}
+
+proptest! {
+    #[test]
+    fn ppll_with_enough_layers_is_the_full_sort(layers in strategy::hair::layers()) {
+        let frame = ppll::render(&layers, &Options::new(300)).unwrap();
+        prop_assert!(worst(&frame.color, &layers.sorted().unwrap()) < 1e-5);
+    }
+
+    #[test]
+    fn shortcut_has_the_opacity_of_the_full_sort(mut layers in strategy::hair::listed(100)) {
+        let Source::List(list) = &mut layers.source else { unreachable!() };
+        list.colors.iter_mut().for_each(|it| *it = vec4(0.7, 0.1, 0.4, it.w.max(0.03)));
+        prop_assert!(worst(&shortcut::render(&layers, 2).unwrap(), &layers.sorted().unwrap()) < 1e-5);
+    }
+}
+
+#[test]
+fn shortcut_takes_its_colour_from_the_nearest_and_their_ties() {
+    let colors = [Vec4::X, Vec4::Y, Vec4::Z, Vec4::ONE * 9.0].map(|it| it.with_w(0.5));
+    let color =
+        |depths: [f32; 4]| shortcut::render(&one_pixel(&depths, &colors), 2).unwrap()[(0, 0)];
+    let expected = |mean: Vec3| mean * (15.0 / 16.0) + BEHIND / 16.0;
+    assert!(color([0.3, 0.1, 0.2, 0.9]).abs_diff_eq(expected(vec3(0.0, 0.5, 0.5)), 1e-6));
+    assert!(color([0.2, 0.1, 0.2, 0.9]).abs_diff_eq(expected(Vec3::splat(1.0 / 3.0)), 1e-6));
+}
+
+#[test]
+fn the_nearest_are_sorted_whenever_they_arrive_and_the_later_of_equals_is_in_front() {
+    let colors = colors(4);
+    for (depths, order) in [
+        ([0.1, 0.4, 0.3, 0.2], [0, 3, 2, 1]),
+        ([0.4, 0.2, 0.3, 0.1], [3, 1, 2, 0]),
+        ([0.5; 4], [3, 2, 1, 0]),
+    ] {
+        let frame = ppll::render(&one_pixel(&depths, &colors), &Options::new(3)).unwrap();
+        assert!(frame.color[(0, 0)].abs_diff_eq(blended(&colors, &order), 1e-6), "{depths:?}");
+    }
+}
+
+fn passes(layers: &Layers, options: Options, color: Vec3, dropped: u32) -> bool {
+    let frame = Frame { color: Grid::filled(1, 1, color), dropped, lists: None };
+    compare::ppll::judge(layers, &options, &frame).unwrap().passed()
+}
+
+#[test]
+fn the_rule_frees_the_order_of_the_tail_and_nothing_between() {
+    let colors = colors(7);
+    let layers = one_pixel(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0], &colors);
+    let passes = |color| passes(&layers, Options::new(2), color, 0);
+    let [sorted, shuffled] =
+        [[0, 1, 2, 3, 4, 5, 6], [0, 1, 5, 2, 6, 4, 3]].map(|it| blended(&colors, &it));
+    assert!(passes(sorted) && passes(shuffled));
+    assert!(!passes(sorted.lerp(shuffled, 0.5)) && !passes(Vec3::NAN));
+    for wrong in [&[1, 0, 2, 3, 4, 5, 6][..], &[0, 2, 1, 3, 4, 5, 6], &[0, 1, 2, 3, 4, 5]] {
+        assert!(!passes(blended(&colors, wrong)), "{wrong:?}");
+    }
+}
+
+#[test]
+fn the_rule_frees_which_fragment_is_dropped_but_not_how_many() {
+    let (colors, mut options) = (colors(4), Options::default());
+    options.pool = 3;
+    let passes = |kept: &[usize], dropped| {
+        passes(&one_pixel(&[0.0, 1.0, 2.0, 3.0], &colors), options, blended(&colors, kept), dropped)
+    };
+    assert!(passes(&[1, 2, 3], 1) && passes(&[0, 1, 3], 1));
+    assert!(
+        !passes(&[0, 1, 3], 0)
+            && !passes(&[0, 1, 2, 3], 1)
+            && !passes(&[0, 3], 1)
+            && !passes(&[0, 3], 2)
+    );
+}
+
+#[test]
+fn damaged_lists_fail() {
+    let (layers, options) = (one_pixel(&[0.0, 1.0, 2.0], &colors(3)), Options::default());
+    let passes = |nodes: [[u32; 2]; 3]| {
+        let mut frame = ppll::render(&layers, &options).unwrap();
+        frame.lists.as_mut().unwrap().nodes = nodes.to_vec();
+        compare::ppll::judge(&layers, &options, &frame).unwrap().passed()
+    };
+    assert!(passes([[1, 1], [0, END], [2, 0]]));
+    let [cycle, twice, cut_short, wild] = [
+        [[0, 2], [1, 0], [2, 1]],
+        [[0, END], [0, 0], [2, 1]],
+        [[0, END], [1, END], [2, 1]],
+        [[0, 7], [1, 0], [2, 1]],
+    ];
+    assert_eq!([cycle, twice, cut_short, wild].map(passes), [false; 4]);
+}
+
+/// Each row of the table in the manual is what this measures.
+#[test]
+fn the_manual_has_each_methods_error() {
+    let manual = include_str!("../../docs/stages/transparency.md");
+    let frames = [4, 16, 64].map(|depth| {
+        let list = discs([96, 96], 9 * depth, [0.2, 0.5], 1).unwrap();
+        Layers { backdrop: Grid::filled(96, 96, BEHIND), source: Source::List(list) }
+    });
+    let row = |(method, k): (&str, u32)| {
+        let cells = frames.iter().map(|layers| {
+            let exact = layers.sorted().unwrap();
+            let got = match method {
+                "ppll" => ppll::render(layers, &Options::new(k)).unwrap().color,
+                _ => shortcut::render(layers, k).unwrap(),
+            };
+            let errors =
+                flip::error_map(&exact.map(|it| it.as_vec3()), &got, flip::PIXELS_PER_DEGREE)
+                    .unwrap();
+            format!(
+                " {:.3}, {:.3} |",
+                worst(&got, &exact),
+                errors.cells().iter().sum::<f32>() / (96.0 * 96.0)
+            )
+        });
+        format!("| `{method}` | {k} |{}", cells.collect::<String>())
+    };
+    let rows =
+        [("ppll", 2), ("ppll", 4), ("ppll", 8), ("ppll", 16), ("shortcut", 2), ("shortcut", 3)]
+            .map(row);
+    assert!(rows.iter().all(|row| manual.contains(row)), "\n{}", rows.join("\n"));
+}
