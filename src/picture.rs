@@ -59,6 +59,39 @@ pub(crate) fn of_triangles(
     Ok(target.values().reduce(|samples| samples[0].unwrap_or(BACKGROUND)))
 }
 
+/// Points with their linear colours as dots, seen from a little above.
+pub(crate) fn cloud(points: impl Iterator<Item = (Vec3, Vec3)>) -> Picture {
+    const SIZE: u32 = 256;
+    let view = glam::Mat3::from_cols(Vec3::X, Vec3::new(0.0, -0.8, 0.6), Vec3::new(0.0, 0.6, 0.8));
+    // A quarter, so that no extent overflows.
+    let mut dots: Vec<_> = points
+        .map(|(at, color)| (view * (at / 4.0), color))
+        .filter(|(at, _)| at.is_finite())
+        .collect();
+    dots.sort_by(|(a, _), (b, _)| a.z.total_cmp(&b.z));
+    let (low, high) = dots
+        .iter()
+        .fold((Vec3::MAX, Vec3::MIN), |(low, high), &(at, _)| (low.min(at), high.max(at)));
+    let extent = (high - low).truncate().max_element().max(f32::MIN_POSITIVE);
+    let mut picture = Grid::filled(SIZE, SIZE, BACKGROUND);
+    for (at, color) in dots {
+        let pixel = ((at - low.midpoint(high)).truncate() / extent * 0.9 + 0.5) * SIZE as f32;
+        for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
+            dot(&mut picture, pixel + corner - 0.5, srgb(color));
+        }
+    }
+    picture
+}
+
+/// The same, coloured by their normals.
+pub(crate) fn by_normals(positions: Vec<Vec3>, normals: Vec<Vec3>) -> Picture {
+    cloud(
+        positions
+            .into_iter()
+            .zip(normals.into_iter().map(|it| (it * 0.5 + 0.5) * (it * 0.5 + 0.5))),
+    )
+}
+
 /// A colour that tells `id` from its neighbours.
 pub(crate) fn id_color(id: u32) -> [u8; 4] {
     let [r, g, b, ..] = Random::new(id.into()).bits().to_le_bytes().map(|byte| 80 + byte / 3 * 2);

@@ -21,6 +21,8 @@ pub use check::{Check, Offender, Rule};
 pub use crowd::{bin, cost, eikonal, pack, skin, steer};
 pub use hair::{fiber, follow, fragments, fur, ppll, ribbon, shortcut, simulate};
 pub use image::{flip, frame};
-pub use surface::{bezier, tessellate};
+pub use surface::{
+    bezier, decal, displace, hull, raycast, sample, terrain, tessellate, watertight,
+};
 pub use verdict::{Figure, Step, Verdict};
 pub use visibility::{cull, hiz, lod, raster};

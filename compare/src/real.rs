@@ -46,6 +46,24 @@ impl Real for Bounded {
         Self::abs(self)
     }
 
+    /// The plain formula counts the error of `self` twice. A blend is linear in each operand, so it is
+    /// extreme at the ends of their ranges; then come the roundings of a difference, a product and a sum.
+    fn mix(self, other: Self, share: Self) -> Self {
+        let (span, plain) = (other - self, self + (other - self) * share);
+        let at = |share: f64| {
+            Self::new(
+                self.value + (other.value - self.value) * share,
+                self.error * (1.0 - share).abs() + other.error * share.abs(),
+            )
+        };
+        let rounding = Self::new(span.magnitude(), 0.0).rounded(2.0).error * share.magnitude();
+        let tight = at(share.low())
+            .or(at(share.high()))
+            .widened(rounding + 3.0 * f64::from(f32::MIN_POSITIVE))
+            .rounded(1.0);
+        if !plain.is_open() && tight.error < plain.error { tight } else { plain }
+    }
+
     fn sqrt(self) -> Self {
         Self::sqrt(self)
     }

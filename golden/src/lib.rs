@@ -15,5 +15,5 @@ pub use batch::Batch;
 pub use case::{Case, CaseFile, Params, Port, Signature};
 pub use error::Error;
 pub use format::text::read as read_text;
-pub use format::{Character, Model, image, map, npy, tfx};
+pub use format::{Character, Model, Planes, image, map, npy, tfx};
 pub use suggest::nearest;

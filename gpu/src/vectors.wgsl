@@ -20,3 +20,11 @@ fn packed3(vector: vec3<f32>) -> Packed3 {
 fn unit(vector: vec3<f32>) -> vec3<f32> {
     return vector / sqrt(max(dot(vector, vector), TINY));
 }
+
+// An order of places by their bits, in which −0 is 0.
+fn precedes(a: vec3<f32>, b: vec3<f32>) -> bool {
+    let first = select(bitcast<vec3<u32>>(a), vec3(0u), a == vec3(0.0));
+    let second = select(bitcast<vec3<u32>>(b), vec3(0u), b == vec3(0.0));
+    let less = first < second;
+    return select(select(less.z, less.y, first.y != second.y), less.x, first.x != second.x);
+}

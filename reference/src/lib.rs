@@ -15,6 +15,7 @@ mod grid;
 mod hair;
 mod lighting;
 pub mod limits;
+pub mod maps;
 pub mod math;
 mod mesh;
 mod random;
@@ -34,5 +35,5 @@ pub use hair::{fiber, follow, fragments, fur, portrait, ppll, ribbon, shortcut, 
 pub use lighting::studio;
 pub use mesh::Mesh;
 pub use random::Random;
-pub use surface::{bezier, tessellate};
+pub use surface::{bezier, decal, displace, hull, raycast, sample, seams, terrain, tessellate};
 pub use visibility::{cull, hiz, lod, raster};

@@ -59,3 +59,9 @@ pub fn affine(linear: Mat3, shift: Vec3) -> Affine {
 pub fn apply(transform: &Affine, point: Vec3) -> Vec3 {
     transform.map(|row| row.truncate().dot(point) + row.w).into()
 }
+
+/// A key that is equal for equal places, and orders them in a way that a shader can repeat.
+pub fn place_key(point: Vec3) -> [u32; 3] {
+    // Adding zero turns −0 into 0.
+    (point + 0.0).to_array().map(f32::to_bits)
+}

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::InputError;
+use crate::math::place_key;
 
 /// Triangles over vertices that each have a position, a unit normal and a texture coordinate.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,6 +67,27 @@ impl Mesh {
         &self.triangles
     }
 
+    /// Each vertex's unit tangent, along u. Its w makes (normal × tangent)·w point up the image.
+    pub fn tangents(&self) -> Vec<Vec4> {
+        let mut sums = vec![[Vec3::ZERO; 2]; self.positions.len()];
+        for corners in self.triangles.iter().map(|it| it.map(|vertex| vertex as usize)) {
+            let ([a, b, c], [s, t, u]) =
+                (corners.map(|it| self.positions[it]), corners.map(|it| self.uvs[it]));
+            let (first, second, side) = (t - s, u - s, (t - s).perp_dot(u - s).signum());
+            let (along, up) =
+                ((b - a) * second.y - (c - a) * first.y, (b - a) * second.x - (c - a) * first.x);
+            corners
+                .into_iter()
+                .for_each(|it| sums[it] = [sums[it][0] + along * side, sums[it][1] + up * side]);
+        }
+        let tangent = |([along, up], normal): ([Vec3; 2], &Vec3)| {
+            let along =
+                along.reject_from_normalized(*normal).normalize_or(normal.any_orthonormal_vector());
+            along.extend(if normal.cross(along).dot(up) < 0.0 { -1.0 } else { 1.0 })
+        };
+        sums.into_iter().zip(&self.normals).map(tangent).collect()
+    }
+
     fn check_length(&self, field: &str, length: usize) -> Result<(), InputError> {
         match self.positions.len() {
             vertices if vertices == length => Ok(()),
@@ -76,16 +98,14 @@ impl Mesh {
 
 /// Area-weighted normals. Vertices at one place share theirs, so that a uv seam does not show.
 fn smooth_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
-    // Adding zero turns −0 into 0.
-    let place = |position: Vec3| (position + 0.0).to_array().map(f32::to_bits);
     let mut sums = BTreeMap::<_, DVec3>::new();
     for triangle in triangles {
         let corners = triangle.map(|vertex| positions[vertex as usize]);
         let [a, b, c] = corners.map(|corner| corner.as_dvec3());
         for corner in corners {
-            *sums.entry(place(corner)).or_default() += (b - a).cross(c - a);
+            *sums.entry(place_key(corner)).or_default() += (b - a).cross(c - a);
         }
     }
-    let normal = |&position| sums.get(&place(position)).and_then(|sum| sum.try_normalize());
+    let normal = |&position| sums.get(&place_key(position)).and_then(|sum| sum.try_normalize());
     positions.iter().map(|position| normal(position).map_or(Vec3::Z, |n| n.as_vec3())).collect()
 }

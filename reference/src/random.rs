@@ -44,6 +44,11 @@ impl Random {
         Vec3::new(self.unit(), self.unit(), self.unit())
     }
 
+    /// One of `items`, which must not be empty.
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len() as u32) as usize]
+    }
+
     /// Puts `items` in a random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         (1..items.len()).for_each(|last| items.swap(last, self.below(last as u32 + 1) as usize));

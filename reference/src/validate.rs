@@ -64,6 +64,12 @@ pub fn moderate_grid<T: bytemuck::Pod>(field: &str, grid: &Grid<T>) -> Result<()
     each(field, floats, "lie within ±1e9", |value: &f32| value.abs() <= MAX_MAGNITUDE)
 }
 
+/// The same, for a grid that is read as a texture: it may be neither empty nor too large.
+pub fn map<T: bytemuck::Pod>(field: &str, grid: &Grid<T>) -> Result<(), InputError> {
+    grid.size().into_iter().try_for_each(|extent| crate::limits::check_extent(field, extent))?;
+    moderate_grid(field, grid)
+}
+
 /// Refuses a texture coordinate whose texel might not be a whole number that an f32 holds.
 pub fn uvs(field: &str, uvs: &[Vec2]) -> Result<(), InputError> {
     each(field, (uvs, &[0]), "lie within ±1000", |uv| uv.abs().cmple(Vec2::splat(1000.0)).all())

@@ -6,6 +6,7 @@ mod console;
 mod adapters;
 mod bless;
 mod check;
+mod cracks;
 mod device;
 mod diff;
 mod eval;
@@ -15,6 +16,7 @@ mod fuzz;
 mod list;
 mod render;
 mod run;
+mod seams;
 mod shader;
 mod table;
 
@@ -52,6 +54,8 @@ enum Command {
     Diff(diff::Args),
     Fuzz(fuzz::Args),
     Shader(shader::Args),
+    Cracks(cracks::Args),
+    Seams(seams::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -78,6 +82,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Diff(args) => diff::run(&args),
         Command::Fuzz(args) => fuzz::run(&args),
         Command::Shader(args) => shader::run(&args),
+        Command::Cracks(args) => cracks::run(&args),
+        Command::Seams(args) => seams::run(&args),
     }
 }
 

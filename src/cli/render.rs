@@ -3,26 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
-use glam::Vec3;
-use refrast::golden::{self, Batch, Case, CaseFile, Model, generate, image, map, tfx};
+use refrast::golden::{self, Batch, Case, CaseFile, Model, Planes, image, map, tfx};
 use refrast::gpu::{self, Gpu};
-use refrast::reference::Array;
+use refrast::reference::tessellate::Partitioning;
+use refrast::reference::{Array, Grid};
 use refrast::{Picture, Scene, Subject, render};
 
 use super::device::SideArgs;
 use super::{Exit, extension, open_one};
 
-/// The generated vase, turned from y up to the z up of patch files.
-fn vase() -> Model {
-    let turn = |point: Vec3| Vec3::new(point.x, -point.z, point.y);
-    Model::Patches(generate::bezier::vase().iter().map(|patch| patch.map(turn)).collect())
-}
-
 /// Make a picture of a built-in scene, a case or a model
 #[derive(clap::Args)]
 #[command(after_help = "Example: refrast render teapot.bpt -o teapot.png --on gpu")]
 pub struct Args {
-    /// A built-in scene (bezier, navigation, hair, fur), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map, .tfx)
+    /// A built-in scene (bezier, displaced, decals, terrain, navigation, hair, fur), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map, .tfx)
     #[arg(value_name = "SCENE|MODEL")]
     subject: PathBuf,
     /// The file to write: a PNG picture, or a GIF animation
@@ -42,6 +36,21 @@ pub struct Args {
     /// How far into that clip; clips loop [default: 0]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<f32>,
+    /// Displace a mesh by this image: in where it is dark, and out where it is bright
+    #[arg(long, value_name = "MAP")]
+    displacement: Option<PathBuf>,
+    /// The displacement from black to white, as a share of half the model's size [default: 0.05]
+    #[arg(long, allow_negative_numbers = true)]
+    scale: Option<f32>,
+    /// The tessellation factor, from 1 to 64 [default: by the model's size]
+    #[arg(long)]
+    factor: Option<f32>,
+    /// integer, pow2, fractional_odd or fractional_even
+    #[arg(long, value_parser = partitioning)]
+    partitioning: Option<Partitioning>,
+    /// Draw each edge as a dark line
+    #[arg(long)]
+    wireframe: bool,
     /// Set a parameter of a scene or case, such as agents=1000
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     settings: Vec<(String, String)>,
@@ -55,6 +64,10 @@ fn size(text: &str) -> Result<[u32; 2]> {
     refrast::reference::limits::check_extent("width", size[0])?;
     refrast::reference::limits::check_extent("height", size[1])?;
     Ok(size)
+}
+
+fn partitioning(text: &str) -> Result<Partitioning> {
+    Ok(serde_json::from_value(text.into())?)
 }
 
 fn setting(text: &str) -> Result<(String, String)> {
@@ -102,7 +115,6 @@ pub fn run(args: &Args) -> Result<Exit> {
 /// The model of this name, or `None` for a scene or a case.
 fn read_model(name: &Path) -> Result<Option<Model>> {
     match extension(name).as_str() {
-        _ if name == Path::new("bezier") => Ok(Some(vase())),
         "" | "toml" | "map" | "tfx" => Ok(None),
         _ => Ok(Some(Model::read(name)?)),
     }
@@ -128,13 +140,25 @@ fn subject(args: &Args) -> Result<Subject> {
     if let Some([width, height]) = args.size {
         case = case.with_param("width", width).with_param("height", height);
     }
-    if let Some(turn) = args.turn {
-        case.params.set("turn", turn);
+    for (name, value) in [("turn", args.turn), ("scale", args.scale), ("factor", args.factor)] {
+        value.into_iter().for_each(|it| case.params.set(name, it));
+    }
+    args.partitioning.into_iter().for_each(|it| case.params.set("partitioning", it));
+    if args.wireframe {
+        case.params.set("wireframe", true);
+    }
+    if let Some(map) = displacement(args)? {
+        let name = if case.stage == "terrain" { "heights" } else { "height" };
+        case = case.with_input(name, Array::from_grid(map));
     }
     for (name, value) in &args.settings {
         case.params.set_text(name, value);
     }
     Ok(Subject::new(&CaseFile::at(name), case)?)
+}
+
+fn displacement(args: &Args) -> Result<Option<Grid<f32>>> {
+    Ok(args.displacement.as_deref().map(Planes::read).transpose()?.map(|it| it.brightness()))
 }
 
 fn picture_model(model: &Model, args: &Args, gpu: Option<&Gpu>) -> Result<Picture> {
@@ -143,6 +167,13 @@ fn picture_model(model: &Model, args: &Args, gpu: Option<&Gpu>) -> Result<Pictur
     options.turn = args.turn.unwrap_or(options.turn);
     options.clip = args.clip.clone();
     options.time = args.time.unwrap_or(options.time);
+    if args.scale.is_some() && args.displacement.is_none() {
+        bail!("`--scale` needs `--displacement`");
+    }
+    (options.displacement, options.scale) =
+        (displacement(args)?, args.scale.unwrap_or(options.scale));
+    (options.factor, options.partitioning, options.wireframe) =
+        (args.factor, args.partitioning, args.wireframe);
     render::model(model, &options, gpu).map_err(|error| match error {
         gpu::Error::Input(cause) => golden::Error::new(&args.subject, cause).into(),
         other => other.into(),

@@ -6,7 +6,7 @@ use refrast_gpu::pack::VertexBuffers;
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::pack::{self, Bounds, Layout, Vertices};
 use refrast_reference::skin::{self, IDENTITY, Instance, Skinned};
-use refrast_reference::{Grid, studio};
+use refrast_reference::{Grid, InputError, Mesh, studio};
 
 use super::Options;
 use super::framing::{THREE_QUARTERS, bounding_cube, frame, unit_sized};
@@ -17,7 +17,7 @@ pub(super) fn draw(
     gpu: Option<&Gpu>,
 ) -> Result<Grid<Vec3>, gpu::Error> {
     let Character { vertices, uvs, animation, triangles, .. } = character;
-    let clip = options.clip.as_deref().map_or(Ok(0), |clip| character.clip(clip))?;
+    let clip = clip(character, options)?;
     let pose = |instance| skin::evaluate(vertices, animation, &[instance], options.time);
 
     // The reference's pose aims the camera, so that both sides take the same shot.
@@ -33,7 +33,10 @@ pub(super) fn draw(
         let Skinned { positions, normals, tangents, .. } = pose(instance)?;
         let skinned = Vertices::new(positions, normals, tangents, uvs.clone());
         let cage = pack::unpack(&pack::pack(&skinned, bounds, layout)?.vertices, bounds, layout)?;
-        return Ok(studio::draw(&shot, &cage.positions, &cage.normals, triangles, 1)?);
+        return Ok(studio::draw(
+            &shot,
+            &studio::Clay::new(cage.positions, cage.normals, triangles.clone()),
+        )?);
     };
     let animation = gpu::skin::AnimationTexture::new(gpu, animation)?;
     let (vertices, instances) =
@@ -47,5 +50,30 @@ pub(super) fn draw(
         gpu::pack::encode_unpack(gpu, encoder, &packed.vertices, bounds, layout)
     })?;
     let indices = gpu.upload("indices", triangles.as_flattened())?;
-    gpu::studio::draw(gpu, &shot, &cage.positions, &cage.normals, &indices, 1)
+    gpu::studio::draw(
+        gpu,
+        &shot,
+        &gpu::studio::ClayBuffers::new(cage.positions, cage.normals, indices),
+    )
+}
+
+/// The character's pose as a plain mesh.
+pub(super) fn posed(
+    character: &Character,
+    options: &Options,
+    gpu: Option<&Gpu>,
+) -> Result<Mesh, gpu::Error> {
+    let Character { vertices, uvs, animation, triangles, .. } = character;
+    let instance = [Instance::new(clip(character, options)?, 0.0, IDENTITY)];
+    let pose = match gpu {
+        Some(gpu) => gpu::skin::evaluate(gpu, vertices, animation, &instance, options.time)?,
+        None => skin::evaluate(vertices, animation, &instance, options.time)?,
+    };
+    Ok(Mesh::new(pose.positions, triangles.clone())?
+        .with_normals(&pose.normals)?
+        .with_uvs(uvs.clone())?)
+}
+
+fn clip(character: &Character, options: &Options) -> Result<u32, InputError> {
+    options.clip.as_deref().map_or(Ok(0), |clip| character.clip(clip))
 }

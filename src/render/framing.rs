@@ -8,27 +8,31 @@ use refrast_reference::studio::Shot;
 use super::{OVERSIZE, Options};
 
 /// Where the camera stands, seen from a model with y up.
-pub(super) const THREE_QUARTERS: Vec3 = vec3(0.8, 0.4, 1.0);
+pub(crate) const THREE_QUARTERS: Vec3 = vec3(0.8, 0.4, 1.0);
 
 /// A shot of `points` from the direction `back`.
-pub(super) fn frame(points: &[Vec3], back: Vec3, up: Vec3, options: &Options) -> Shot {
+pub(crate) fn frame(points: &[Vec3], back: Vec3, up: Vec3, options: &Options) -> Shot {
     let [width, height] = options.size.map(|extent| extent as f32);
     let (sin, cos) = libm::sincosf(options.turn.to_radians());
     let back = back * cos + up.cross(back) * sin + up * (up.dot(back) * (1.0 - cos));
-    let camera = Camera::framing(points, back, up, width / height);
+    shot_through(Camera::framing(points, back, up, width / height), options)
+}
+
+/// The oversized shot through `camera`.
+pub(crate) fn shot_through(camera: Camera, options: &Options) -> Shot {
     let mut shot = Shot::new(options.size.map(|extent| extent * OVERSIZE), camera);
-    shot.subpixel_bits = options.subpixel_bits;
+    (shot.subpixel_bits, shot.wireframe) = (options.subpixel_bits, options.wireframe);
     shot
 }
 
 /// The points moved and scaled into the cube from −1 to 1, so that any units and origin will do.
-pub(super) fn unit_sized(points: &[Vec3]) -> Result<Vec<Vec3>, InputError> {
+pub(crate) fn unit_sized(points: &[Vec3]) -> Result<Vec<Vec3>, InputError> {
     let (centre, radius) = bounding_cube(points)?;
     Ok(points.iter().map(|point| ((point.as_dvec3() - centre) / radius).as_vec3()).collect())
 }
 
 /// The centre of the smallest cube around the points, and half its side.
-pub(super) fn bounding_cube(points: &[Vec3]) -> Result<(DVec3, f64), InputError> {
+pub(crate) fn bounding_cube(points: &[Vec3]) -> Result<(DVec3, f64), InputError> {
     let points = || points.iter().map(|point| point.as_dvec3());
     let (low, high) =
         (points().fold(DVec3::MAX, DVec3::min), points().fold(DVec3::MIN, DVec3::max));

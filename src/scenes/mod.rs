@@ -6,6 +6,7 @@
 
 mod hair;
 mod navigation;
+mod surface;
 
 use refrast_golden::{Case, Signature};
 use refrast_reference::{Arrays, InputError};
@@ -13,7 +14,15 @@ use refrast_reference::{Arrays, InputError};
 use crate::stages::{Load, Probe, unknown};
 use crate::{Job, Stage};
 
-const TABLE: &[&Scene] = &[&navigation::SCENE, &hair::HAIR, &hair::FUR];
+const TABLE: &[&Scene] = &[
+    &surface::BEZIER,
+    &surface::DISPLACED,
+    &surface::DECALS,
+    &surface::TERRAIN,
+    &navigation::SCENE,
+    &hair::HAIR,
+    &hair::FUR,
+];
 
 /// Takes the name and the case of one step of a scene, and gives that step's outputs.
 pub type Perform<'a> = &'a mut dyn FnMut(&str, Case) -> Result<Arrays, InputError>;

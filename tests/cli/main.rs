@@ -7,4 +7,5 @@ mod goldens;
 mod hair_files;
 mod run;
 mod scenes;
+mod surfaces;
 mod workspace;

@@ -2,6 +2,7 @@
 
 mod bezier;
 mod cull;
+mod displacement;
 mod generated;
 mod hair;
 mod harness;
@@ -34,6 +35,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("cull", cull::TESTS),
     ("lod", lod::TESTS),
     ("hair", hair::TESTS),
+    ("displacement", displacement::TESTS),
     ("navigation", navigation::TESTS),
 ];
 

@@ -21,6 +21,15 @@ pub struct Character {
 }
 
 impl Character {
+    /// Its triangles in the bind pose.
+    pub fn bind_mesh(&self) -> Result<refrast_reference::Mesh, InputError> {
+        let (positions, normals): (_, Vec<_>) =
+            self.vertices.iter().map(|it| (it.position, it.normal)).unzip();
+        refrast_reference::Mesh::new(positions, self.triangles.clone())?
+            .with_normals(&normals)?
+            .with_uvs(self.uvs.clone())
+    }
+
     /// A character whose clips have no names.
     pub fn new(
         vertices: Vec<Vertex>,

@@ -46,13 +46,17 @@ pub fn encode_gif(frames: &[Grid<[u8; 4]>]) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-pub(crate) fn decode(file: &File) -> Result<Grid<[f32; 4]>, Error> {
+pub(super) fn decode_png(file: &File) -> Result<DynamicImage, Error> {
     let mut reader = ImageReader::with_format(Cursor::new(&file.bytes[..]), ImageFormat::Png);
     let mut bounds = Limits::no_limits();
     bounds.max_image_width = Some(limits::MAX_EXTENT);
     bounds.max_image_height = Some(limits::MAX_EXTENT);
     reader.limits(bounds);
-    let image: DynamicImage = reader.decode().in_file(&file.path)?;
+    reader.decode().in_file(&file.path)
+}
+
+pub(crate) fn decode(file: &File) -> Result<Grid<[f32; 4]>, Error> {
+    let image = decode_png(file)?;
     let (width, height) = (image.width(), image.height());
     // 8-bit v widens to 257·v, and 257·v / 65535 is v / 255: both depths give the same floats.
     let unit = |pixel: &image::Rgba<u16>| pixel.0.map(|value| f32::from(value) / 65_535.0);

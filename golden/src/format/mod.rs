@@ -14,3 +14,6 @@ pub mod tfx;
 
 pub use character::Character;
 pub use model::Model;
+mod planes;
+
+pub use planes::Planes;

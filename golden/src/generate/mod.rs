@@ -14,7 +14,7 @@ mod visibility;
 pub use crowd::{navigation, pack, skin};
 pub use hair::{groom, layers, tuft};
 use refrast_reference::{Arrays, InputError};
-pub use surface::bezier;
+pub use surface::{bezier, relief, sample};
 pub use visibility::{cull, hiz, raster};
 
 use crate::{Params, suggest};

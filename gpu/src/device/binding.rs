@@ -20,6 +20,7 @@ pub(crate) struct Binding {
 enum Resource {
     Buffer(wgpu::Buffer),
     Texture(wgpu::TextureView),
+    Sampler(wgpu::Sampler),
 }
 
 impl Binding {
@@ -42,6 +43,33 @@ impl Binding {
         Self::texture(slot, texture, wgpu::TextureSampleType::Float { filterable: false })
     }
 
+    /// A texture of [`Gpu::array_texture`].
+    pub(crate) fn layers(
+        slot: u32,
+        texture: &wgpu::Texture,
+        texel: wgpu::TextureSampleType,
+    ) -> Self {
+        let view_dimension = wgpu::TextureViewDimension::D2Array;
+        let view = texture.create_view(&wgpu::TextureViewDescriptor {
+            dimension: Some(view_dimension),
+            ..Default::default()
+        });
+        let kind = BindingType::Texture { sample_type: texel, view_dimension, multisampled: false };
+        Self { slot, kind, resource: Resource::Texture(view) }
+    }
+
+    pub(crate) fn sampler(
+        slot: u32,
+        sampler: &wgpu::Sampler,
+        kind: wgpu::SamplerBindingType,
+    ) -> Self {
+        Self {
+            slot,
+            kind: BindingType::Sampler(kind),
+            resource: Resource::Sampler(sampler.clone()),
+        }
+    }
+
     fn buffer(slot: u32, buffer: &wgpu::Buffer, ty: BufferBindingType) -> Self {
         let kind = BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         Self { slot, kind, resource: Resource::Buffer(buffer.clone()) }
@@ -60,6 +88,7 @@ impl Binding {
         let resource = match &self.resource {
             Resource::Buffer(buffer) => buffer.as_entire_binding(),
             Resource::Texture(view) => wgpu::BindingResource::TextureView(view),
+            Resource::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
         };
         wgpu::BindGroupEntry { binding: self.slot, resource }
     }

@@ -33,6 +33,7 @@ impl<'a> ColorTarget<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct DepthTarget<'a> {
     pub texture: &'a Texture,
+    pub layer: u32,
     pub clear: Option<f32>,
     pub compare: CompareFunction,
     pub write: bool,
@@ -41,7 +42,13 @@ pub(crate) struct DepthTarget<'a> {
 impl<'a> DepthTarget<'a> {
     /// A target that keeps the nearest depth.
     pub fn nearest(texture: &'a Texture, clear: bool) -> Self {
-        Self { texture, clear: clear.then_some(1.0), compare: CompareFunction::Less, write: true }
+        Self {
+            texture,
+            layer: 0,
+            clear: clear.then_some(1.0),
+            compare: CompareFunction::Less,
+            write: true,
+        }
     }
 }
 
@@ -118,14 +125,22 @@ fn begin<'a>(encoder: &'a mut CommandEncoder, pass: &Pass) -> wgpu::RenderPass<'
         let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
         wgpu::Operations { load, store: wgpu::StoreOp::Store }
     }
-    let view = |texture: &Texture| texture.create_view(&Default::default());
-    let views: Vec<_> = pass.colors.iter().map(|it| view(it.texture)).collect();
+    let view = |texture: &Texture, base_array_layer| {
+        let (dimension, array_layer_count) = (Some(wgpu::TextureViewDimension::D2), Some(1));
+        texture.create_view(&wgpu::TextureViewDescriptor {
+            dimension,
+            base_array_layer,
+            array_layer_count,
+            ..Default::default()
+        })
+    };
+    let views: Vec<_> = pass.colors.iter().map(|it| view(it.texture, 0)).collect();
     let colors = pass.colors.iter().zip(&views).map(|(target, view)| {
         let clear = target.clear.map(|color| color.map(f64::from));
         let ops = operations(clear.map(|[r, g, b, a]| wgpu::Color { r, g, b, a }));
         Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
     });
-    let depth = pass.depth.map(|it| (view(it.texture), it.clear));
+    let depth = pass.depth.map(|it| (view(it.texture, it.layer), it.clear));
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         label: Some(pass.vertex),
         color_attachments: &colors.collect::<Vec<_>>(),

@@ -7,6 +7,15 @@ use wgpu::TextureUsages;
 use crate::{Error, Gpu};
 
 impl Gpu {
+    fn check_extent(&self, label: &str, [width, height]: [u32; 2]) -> Result<(), Error> {
+        match self.device.limits().max_texture_dimension_2d {
+            most if width.max(height) <= most => Ok(()),
+            most => Err(Error::Unsupported(format!(
+                "`{label}` is {width}×{height}, and the device allows {most} a side"
+            ))),
+        }
+    }
+
     /// A texture of one level and one layer.
     pub(crate) fn texture(
         &self,
@@ -16,12 +25,7 @@ impl Gpu {
         samples: u32,
         usage: TextureUsages,
     ) -> Result<wgpu::Texture, Error> {
-        let most = self.device.limits().max_texture_dimension_2d;
-        if width.max(height) > most {
-            let cause =
-                format!("`{label}` is {width}×{height}, and the device allows {most} a side");
-            return Err(Error::Unsupported(cause));
-        }
+        self.check_extent(label, [width, height])?;
         let descriptor = wgpu::TextureDescriptor {
             label: Some(label),
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -67,12 +71,67 @@ impl Gpu {
     ) -> Result<wgpu::Texture, Error> {
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
         let texture = self.texture(label, texels.size(), format, 1, usage)?;
-        let bytes_per_row = Some(texels.width() * size_of::<T>() as u32);
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+        self.write_level(&texture, 0, bytemuck::cast_slice(texels.cells())).map(|()| texture)
+    }
+
+    /// A texture that holds `colors` as floats.
+    pub(crate) fn upload_colors(
+        &self,
+        label: &str,
+        colors: &Grid<glam::Vec3>,
+    ) -> Result<wgpu::Texture, Error> {
+        self.upload_texture(
+            label,
+            &colors.map(|it| it.extend(1.0)),
+            wgpu::TextureFormat::Rgba32Float,
+        )
+    }
+
+    /// An array texture of this width, height and number of layers, to be sampled.
+    pub(crate) fn array_texture(
+        &self,
+        [width, height, layers]: [u32; 3],
+        levels: u32,
+        format: wgpu::TextureFormat,
+        usage: TextureUsages,
+    ) -> Result<wgpu::Texture, Error> {
+        self.check_extent("texels", [width, height])?;
+        let descriptor = wgpu::TextureDescriptor {
+            label: Some("texels"),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
+            mip_level_count: levels,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: usage | TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+            texture_binding_view_dimension: Some(wgpu::TextureViewDimension::D2Array),
+        };
+        self.guarded(|| Ok(self.device.create_texture(&descriptor)))
+    }
+
+    /// Fills all layers of one level of `texture`.
+    pub(crate) fn write_level(
+        &self,
+        texture: &wgpu::Texture,
+        mip_level: u32,
+        bytes: &[u8],
+    ) -> Result<(), Error> {
+        let size = texture.size().mip_level_size(mip_level, texture.dimension());
+        let bytes_per_row = Some(bytes.len() as u32 / (size.height * size.depth_or_array_layers));
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row,
+            rows_per_image: Some(size.height),
+        };
         self.guarded(|| {
-            let bytes = bytemuck::cast_slice(texels.cells());
-            self.queue.write_texture(texture.as_image_copy(), bytes, layout, texture.size());
-            Ok(texture)
+            self.queue.write_texture(
+                wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() },
+                bytes,
+                layout,
+                size,
+            );
+            Ok(())
         })
     }
 

@@ -175,6 +175,7 @@ impl Source {
 /// A pass whose fragments only write to buffers. `depth` gives it a size, and is not changed.
 pub(super) fn blind_pass<'a>(fragment: &'a str, depth: &'a Texture) -> Pass<'a> {
     let target = DepthTarget {
+        layer: 0,
         texture: depth,
         clear: None,
         compare: wgpu::CompareFunction::Always,

@@ -40,8 +40,9 @@ pub(super) fn blend(
             blend: Some(wgpu::BlendState { color: component, alpha: component }),
         }]
     };
-    let depth_test =
-        |compare, write| Some(DepthTarget { texture: &depth, clear: None, compare, write });
+    let depth_test = |compare, write| {
+        Some(DepthTarget { texture: &depth, layer: 0, clear: None, compare, write })
+    };
 
     gpu.submit(|encoder| {
         gpu.dispatch(encoder, shader, "clear", &writing, Work::Items(nearest.len()))?;

@@ -10,7 +10,10 @@ use wgpu::TextureFormat;
 use crate::device::{ColorTarget, DepthTarget, Draw, Pass};
 use crate::{Buffer, Error, Gpu, Shader};
 
-const SHADER: Shader = Shader { name: "studio", source: include_str!("studio.wgsl") };
+const SHADER: Shader = Shader {
+    name: "studio",
+    source: concat!(include_str!("studio.wgsl"), include_str!("../vectors.wgsl")),
+};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -22,18 +25,38 @@ struct Params {
     gloss: f32,
     clay: Vec3,
     vertices_per_instance: u32,
+    half_size: [f32; 2],
+    has_colors: u32,
+    wire_corners: u32,
 }
 
-/// Draws the triangles of `indices` once for each of `instances` equal runs of the vertices, and
-/// reads the picture back in linear colour.
-pub fn draw(
-    gpu: &Gpu,
-    shot: &Shot,
-    positions: &Buffer<Vec3>,
-    normals: &Buffer<Vec3>,
-    indices: &Buffer<u32>,
-    instances: usize,
-) -> Result<Grid<Vec3>, Error> {
+/// A [`Clay`](refrast_reference::studio::Clay) on the GPU.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ClayBuffers {
+    /// Each vertex.
+    pub positions: Buffer<Vec3>,
+    /// Its normal.
+    pub normals: Buffer<Vec3>,
+    /// Its linear colour, in place of the clay's.
+    pub colors: Option<Buffer<Vec3>>,
+    /// The triangles of one instance.
+    pub indices: Buffer<u32>,
+    /// The vertices form this many equal runs, and the triangles are drawn for each.
+    pub instances: usize,
+}
+
+impl ClayBuffers {
+    /// One instance, without colours.
+    pub fn new(positions: Buffer<Vec3>, normals: Buffer<Vec3>, indices: Buffer<u32>) -> Self {
+        Self { positions, normals, colors: None, indices, instances: 1 }
+    }
+}
+
+/// The picture in linear colour, read back.
+pub fn draw(gpu: &Gpu, shot: &Shot, clay: &ClayBuffers) -> Result<Grid<Vec3>, Error> {
+    let (ClayBuffers { positions, normals, colors, indices, .. }, instances) =
+        (clay, clay.instances);
     limits::check_extent("width", shot.size[0])?;
     limits::check_extent("height", shot.size[1])?;
     let params = Params {
@@ -44,8 +67,17 @@ pub fn draw(
         gloss: GLOSS,
         clay: CLAY,
         vertices_per_instance: (positions.len() / instances.max(1)) as u32,
+        half_size: shot.size.map(|it| it as f32 / 2.0),
+        has_colors: colors.is_some().into(),
+        wire_corners: if shot.wireframe { indices.len() as u32 } else { 0 },
     };
-    let bindings = [gpu.uniform(0, &params)?, positions.read(1), normals.read(2)];
+    let bindings = [
+        gpu.uniform(0, &params)?,
+        positions.read(1),
+        normals.read(2),
+        colors.as_ref().unwrap_or(normals).read(3),
+        indices.read(4),
+    ];
     let depth = gpu.depth_attachment(shot.size, 1)?;
     let picture = gpu.attachment("picture", shot.size, TextureFormat::Rgba16Float, 1)?;
     let pass = Pass {
@@ -56,7 +88,17 @@ pub fn draw(
         ..Default::default()
     };
     gpu.submit(|encoder| {
-        gpu.draw(encoder, &SHADER, &pass, &bindings, Draw::Indexed(indices, instances))
+        gpu.draw(
+            encoder,
+            &SHADER,
+            &pass,
+            &bindings,
+            if shot.wireframe {
+                Draw::Vertices(indices.len() * instances)
+            } else {
+                Draw::Indexed(indices, instances)
+            },
+        )
     })?;
     let halves = gpu.download_texture::<[f16; 4]>(&picture)?;
     Ok(halves.map(|texel| Vec4::from(texel.map(f16::to_f32)).truncate()))

@@ -13,26 +13,57 @@ struct Params {
     gloss: f32,
     clay: vec3<f32>,
     vertices_per_instance: u32,
+    half_size: vec2<f32>,
+    has_colors: u32,
+    // The indices of one instance, or 0 without a wireframe.
+    wire_corners: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage, read> positions: array<array<f32, 3>>;
-@group(0) @binding(2) var<storage, read> normals: array<array<f32, 3>>;
+@group(0) @binding(1) var<storage, read> positions: array<Packed3>;
+@group(0) @binding(2) var<storage, read> normals: array<Packed3>;
+@group(0) @binding(3) var<storage, read> colors: array<Packed3>;
+@group(0) @binding(4) var<storage, read> indices: array<u32>;
 
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
     @location(0) position: vec3<f32>,
     @location(1) normal: vec3<f32>,
+    @location(2) color: vec3<f32>,
+    // The distance from each edge in pixels, times depth: that interpolates linearly on the screen.
+    @location(3) edges: vec3<f32>,
+}
+
+fn in_view(vertex: u32) -> vec4<f32> {
+    return params.view * vec4(unpacked(positions[vertex]), 1.0);
+}
+
+fn in_pixels(vertex: u32) -> vec2<f32> {
+    let clip = params.projection * in_view(vertex);
+    return clip.xy / clip.w * params.half_size;
+}
+
+// A wireframe is drawn without indices. This is the vertex `step` corners on from `corner`.
+fn vertex_of(corner: u32, step: u32) -> u32 {
+    let count = params.wire_corners;
+    return corner / count * params.vertices_per_instance + indices[corner % count - corner % 3u + (corner + step) % 3u];
 }
 
 @vertex
 fn place(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: u32) -> Varyings {
-    let vertex = instance * params.vertices_per_instance + index;
-    let p = positions[vertex];
-    let n = normals[vertex];
-    let position = params.view * vec4(p[0], p[1], p[2], 1.0);
-    let normal = params.view * vec4(n[0], n[1], n[2], 0.0);
-    return Varyings(params.projection * position, position.xyz, normal.xyz);
+    var vertex = instance * params.vertices_per_instance + index;
+    var edges = vec3(2.0);
+    if params.wire_corners != 0u {
+        vertex = vertex_of(index, 0u);
+        let first = in_pixels(vertex_of(index, 1u)) - in_pixels(vertex);
+        let second = in_pixels(vertex_of(index, 2u)) - in_pixels(vertex);
+        let height = abs(determinant(mat2x2(first, second))) / max(distance(first, second), 1e-6);
+        edges = select(vec3(0.0), vec3(height), vec3(0u, 1u, 2u) == vec3(index % 3u));
+    }
+    let position = in_view(vertex);
+    let normal = params.view * vec4(unpacked(normals[vertex]), 0.0);
+    let color = select(params.clay, unpacked(colors[vertex]), params.has_colors != 0u);
+    return Varyings(params.projection * position, position.xyz, normal.xyz, color, edges * -position.z);
 }
 
 @fragment
@@ -42,7 +73,7 @@ fn shade(in: Varyings, @builtin(front_facing) front_facing: bool) -> @location(0
     if dot(in.normal, in.normal) > 0.0 {
         normal = normalize(select(-in.normal, in.normal, front_facing));
     }
-    var sum = params.clay * params.ambient;
+    var sum = in.color * params.ambient;
     for (var i = 0; i < 3; i++) {
         let light = params.lights[i];
         var highlight = max(dot(normal, normalize(light.direction + to_eye)), 0.0);
@@ -50,7 +81,8 @@ fn shade(in: Varyings, @builtin(front_facing) front_facing: bool) -> @location(0
             highlight *= highlight;
         }
         let facing = max(dot(normal, light.direction), 0.0);
-        sum += (params.clay + params.gloss * highlight) * light.color * facing;
+        sum += (in.color + params.gloss * in.color.r * highlight) * light.color * facing;
     }
-    return vec4(sum, 1.0);
+    let clear = clamp(min(min(in.edges.x, in.edges.y), in.edges.z) / -in.position.z, 0.1, 1.0);
+    return vec4(sum * (clear * clear), 1.0);
 }

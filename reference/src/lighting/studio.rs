@@ -2,11 +2,11 @@
 //!
 //! The lights move with the camera, and both sides of a triangle are lit.
 
-use glam::{Vec3, Vec4, vec3};
+use glam::{Vec2, Vec3, Vec4Swizzles, vec3};
 
 use crate::camera::Camera;
 use crate::raster::{Pipeline, Primitives, Target};
-use crate::{Grid, InputError, math};
+use crate::{Grid, InputError, math, validate};
 
 /// The linear colour of the backdrop.
 pub const BACKDROP: Vec3 = vec3(0.012, 0.014, 0.019);
@@ -24,8 +24,8 @@ pub const LIGHTS: [[Vec3; 2]; 3] = [
     [vec3(0.64, 0.48, -0.6), vec3(0.4, 0.45, 0.55)],
 ];
 
-/// The strength of a highlight, whose Blinn-Phong exponent is 64.
-pub const GLOSS: f32 = 0.25;
+/// The strength of a highlight for each unit of red in the colour. Its Blinn-Phong exponent is 64.
+pub const GLOSS: f32 = 0.32;
 
 /// The picture to take.
 #[derive(Clone, Copy, Debug)]
@@ -37,56 +37,121 @@ pub struct Shot {
     pub camera: Camera,
     /// The grid that the reference snaps to. An adapter has its own.
     pub subpixel_bits: u32,
+    /// Whether each edge is drawn as a dark line.
+    pub wireframe: bool,
 }
 
 impl Shot {
     /// A shot of this size through `camera`.
     pub fn new(size: [u32; 2], camera: Camera) -> Self {
-        Self { size, camera, subpixel_bits: Pipeline::default().subpixel_bits }
+        Self { size, camera, subpixel_bits: Pipeline::default().subpixel_bits, wireframe: false }
     }
 }
 
-/// Draws `triangles` once for each of `instances` equal runs of the vertices, in linear colour.
-pub fn draw(
-    shot: &Shot,
-    positions: &[Vec3],
-    normals: &[Vec3],
-    triangles: &[[u32; 3]],
-    instances: usize,
-) -> Result<Grid<Vec3>, InputError> {
-    if normals.len() != positions.len() {
-        let cause = format!("{} for {} positions", normals.len(), positions.len());
-        return Err(InputError::new("normals", cause));
+/// The triangles to picture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clay {
+    /// Each vertex.
+    pub positions: Vec<Vec3>,
+    /// Its normal.
+    pub normals: Vec<Vec3>,
+    /// Its linear colour, in place of [`CLAY`].
+    pub colors: Option<Vec<Vec3>>,
+    /// The triangles of one instance.
+    pub triangles: Vec<[u32; 3]>,
+    /// The vertices form this many equal runs, and the triangles are drawn for each.
+    pub instances: usize,
+}
+
+impl Clay {
+    /// One instance, without colours.
+    pub fn new(positions: Vec<Vec3>, normals: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { positions, normals, colors: None, triangles, instances: 1 }
     }
-    let run = positions.len() / instances.max(1);
-    let shifted = |instance| {
-        triangles.as_flattened().iter().map(move |&v| v.saturating_add((instance * run) as u32))
-    };
-    let indices: Vec<_> = (0..instances).flat_map(shifted).collect();
+
+    /// The triangles of all instances.
+    pub fn all_triangles(&self) -> Vec<[u32; 3]> {
+        let run = self.positions.len() / self.instances.max(1);
+        let shifted = |instance| {
+            self.triangles
+                .iter()
+                .map(move |it| it.map(|it| it.saturating_add((instance * run) as u32)))
+        };
+        (0..self.instances).flat_map(shifted).collect()
+    }
+}
+
+/// The picture, in linear colour.
+pub fn draw(shot: &Shot, clay: &Clay) -> Result<Grid<Vec3>, InputError> {
+    let (Clay { positions, normals, colors, .. }, triangles) = (clay, clay.all_triangles());
+    validate::length("normals", normals.len(), positions.len())?;
+    colors.iter().try_for_each(|it| validate::length("colors", it.len(), positions.len()))?;
+    validate::indices("indices", &triangles, positions.len())?;
     let Camera { view, projection, .. } = shot.camera;
+    let clip = |vertex: usize| {
+        math::transform(&projection, math::transform_point(&view, positions[vertex]))
+    };
+    let half = Vec2::from(shot.size.map(|it| it as f32 / 2.0));
+
+    // A wireframe needs each corner's distance from the edge opposite, so it shares no vertex.
+    let corners: Vec<_> =
+        if shot.wireframe { (0..3 * triangles.len() as u32).collect() } else { Vec::new() };
     let mut target = Target::new(shot.size[0], shot.size[1], 1, BACKDROP)?;
     target.draw(
         &Pipeline { subpixel_bits: shot.subpixel_bits, ..Pipeline::default() },
-        Primitives::indexed(positions.len(), &indices),
-        |vertex| {
-            let position = math::transform_point(&view, positions[vertex]);
-            let normal = math::transform(&view, normals[vertex].extend(0.0));
-            (math::transform(&projection, position), [position, normal].map(Vec4::truncate))
+        if shot.wireframe {
+            Primitives::indexed(corners.len(), &corners)
+        } else {
+            Primitives::indexed(positions.len(), triangles.as_flattened())
+        },
+        |index| {
+            let (vertex, edges) = if shot.wireframe {
+                let vertices =
+                    [0, 1, 2].map(|step| triangles[index / 3][(index + step) % 3] as usize);
+                let [a, b, c] = vertices.map(|it| clip(it).xy() / clip(it).w * half);
+                (
+                    vertices[0],
+                    Vec3::AXES[index % 3]
+                        * ((b - a).perp_dot(c - a).abs() / b.distance(c).max(1e-6)),
+                )
+            } else {
+                (index, Vec3::splat(2.0))
+            };
+            let (position, normal) = (
+                math::transform_point(&view, positions[vertex]).xyz(),
+                math::transform(&view, normals[vertex].extend(0.0)).xyz(),
+            );
+            // Times depth, so that they interpolate linearly on the screen.
+            (
+                clip(vertex),
+                [
+                    position,
+                    normal,
+                    colors.as_ref().map_or(CLAY, |it| it[vertex]),
+                    edges * -position.z,
+                ],
+            )
         },
         |fragment| {
-            let [position, normal] = [0, 1].map(|i| fragment.perspective(|varyings| varyings[i]));
-            Some(shade(position, if fragment.front_facing() { normal } else { -normal }))
+            let [position, normal, color, edges] =
+                [0, 1, 2, 3].map(|i| fragment.perspective(|varyings| varyings[i]));
+            let clear = (edges.min_element() / -position.z).clamp(0.1, 1.0);
+            Some(
+                shade(position, if fragment.front_facing() { normal } else { -normal }, color)
+                    * (clear * clear),
+            )
         },
     )?;
     Ok(target.values().resolve())
 }
 
-fn shade(position: Vec3, normal: Vec3) -> Vec3 {
+fn shade(position: Vec3, normal: Vec3, albedo: Vec3) -> Vec3 {
     let to_eye = -position.normalize();
     let normal = normal.normalize_or(to_eye);
-    LIGHTS.into_iter().fold(CLAY * AMBIENT, |sum, [to_light, color]| {
+    LIGHTS.into_iter().fold(albedo * AMBIENT, |sum, [to_light, color]| {
         let mirrored = normal.dot((to_light + to_eye).normalize()).max(0.0);
         let highlight = (0..6).fold(mirrored, |power, _| power * power);
-        sum + (CLAY + GLOSS * highlight) * color * normal.dot(to_light).max(0.0)
+        sum + (albedo + GLOSS * albedo.x * highlight) * color * normal.dot(to_light).max(0.0)
     })
 }

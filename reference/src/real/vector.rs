@@ -64,7 +64,7 @@ impl<R: Real, const N: usize> Vector<R, N> {
     /// `share` of the way from this to `other`.
     #[inline]
     pub fn mix(self, other: Self, share: R) -> Self {
-        self + (other - self) * share
+        self.zip(other, |start, end| start.mix(end, share))
     }
 
     /// `then` if `a` is less than `b`, and else `otherwise`.

@@ -4,6 +4,7 @@ use glam::{Mat3, Vec2, Vec3, Vec4};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::seeded;
 use super::{count, extent};
 use crate::camera::{self, Camera};
 use crate::fiber::{Shadows, Sun};
@@ -14,14 +15,6 @@ use crate::ribbon::View;
 use crate::simulate::{Motion, Options, Step};
 use crate::skin::Affine;
 use crate::{Grid, Random, math};
-
-/// Values that `make` draws from a seeded generator.
-pub(super) fn seeded<S: Strategy + Clone, T: std::fmt::Debug>(
-    sizes: S,
-    make: impl Fn(S::Value, &mut Random) -> T + Clone,
-) -> impl Strategy<Value = T> + Clone {
-    (sizes, any::<u32>()).prop_map(move |(sizes, seed)| make(sizes, &mut Random::new(seed.into())))
-}
 
 fn color(random: &mut Random) -> Vec4 {
     let alpha = [0.0, 1.0, 0.99, 0.5, 0.01].get(random.below(24) as usize).copied();

@@ -9,9 +9,12 @@ pub mod navigation;
 pub mod pack;
 pub mod raster;
 pub mod skin;
+pub mod surface;
 pub mod tessellate;
 
 use proptest::prelude::*;
+
+use crate::Random;
 
 /// A number of elements up to `most`: often tiny, and often just around a workgroup's size.
 pub fn count(most: usize) -> impl Strategy<Value = usize> + Clone {
@@ -34,4 +37,12 @@ pub fn extent(most: u32) -> impl Strategy<Value = u32> + Clone {
     const AWKWARD: [u32; 16] = [1, 2, 3, 5, 7, 9, 13, 15, 17, 31, 33, 63, 64, 65, 127, 129];
     prop_oneof![prop::sample::select(&AWKWARD[..]), 1..=most.max(1)]
         .prop_map(move |extent| extent.min(most))
+}
+
+/// Values that `make` draws from a seeded generator.
+fn seeded<S: Strategy + Clone, T: std::fmt::Debug>(
+    sizes: S,
+    make: impl Fn(S::Value, &mut Random) -> T + Clone,
+) -> impl Strategy<Value = T> + Clone {
+    (sizes, any::<u32>()).prop_map(move |(sizes, seed)| make(sizes, &mut Random::new(seed.into())))
 }

@@ -1,4 +1,11 @@
 //! The stages that make and store a surface.
 
 pub mod bezier;
+pub mod decal;
+pub mod displace;
+pub mod hull;
+pub mod raycast;
+pub mod sample;
+pub mod seams;
+pub mod terrain;
 pub mod tessellate;

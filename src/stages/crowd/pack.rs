@@ -72,7 +72,7 @@ fn load_unpack(case: &Case) -> Result<Box<dyn Job>, InputError> {
     Ok(Box::new(Unpack { packed, bounds, layout }))
 }
 
-fn format_of(Case { params, .. }: &Case) -> Result<(Bounds, Layout), InputError> {
+pub(crate) fn format_of(Case { params, .. }: &Case) -> Result<(Bounds, Layout), InputError> {
     let corner = |name| params.get(name).map(Vec3::from_array);
     let default = Layout::default();
     let layout = Layout::new(
@@ -84,7 +84,7 @@ fn format_of(Case { params, .. }: &Case) -> Result<(Bounds, Layout), InputError>
     Ok((Bounds::new(corner("bounds_min")?, corner("bounds_max")?)?, layout))
 }
 
-fn case_in_format(stage: &str, bounds: Bounds, layout: Layout) -> Case {
+pub(crate) fn case_in_format(stage: &str, bounds: Bounds, layout: Layout) -> Case {
     Case::new(stage)
         .with_param("bounds_min", bounds.min().to_array())
         .with_param("bounds_max", bounds.max().to_array())

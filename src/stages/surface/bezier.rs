@@ -1,6 +1,6 @@
 //! Bicubic Bezier patches.
 
-use glam::{Mat3, Vec2, Vec3};
+use glam::Vec2;
 use proptest::prelude::*;
 use refrast_compare::Verdict;
 use refrast_compare::bezier::{Demands, judge};
@@ -8,10 +8,9 @@ use refrast_golden::generate::bezier::GENERATORS;
 use refrast_golden::{Case, Port, Signature};
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::bezier::{self, Patch, Samples};
-use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, strategy};
+use refrast_reference::{Array, Arrays, InputError, Scalar, strategy};
 
-use crate::picture::{self, BACKGROUND};
-use crate::{Job, Picture, Stage};
+use crate::{Job, Picture, Stage, picture};
 
 pub(crate) const STAGE: Stage = Stage {
     name: "bezier",
@@ -86,27 +85,7 @@ impl Job for Bezier {
         judge(&self.control, &self.uv, self.demands, &samples(candidate)?)
     }
 
-    /// The samples as dots, seen from a little above and coloured by their normals.
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
-        const SIZE: u32 = 256;
-        let view =
-            Mat3::from_cols(Vec3::X, Vec3::new(0.0, -0.96, 0.28), Vec3::new(0.0, 0.28, 0.96));
-        let Samples { positions, normals, .. } = samples(outputs)?;
-        // A quarter, so that no extent overflows.
-        let seen = positions.iter().map(|&position| view * (position / 4.0));
-        let mut dots: Vec<_> = seen.zip(normals).filter(|(at, _)| at.is_finite()).collect();
-        dots.sort_by(|(a, _), (b, _)| a.z.total_cmp(&b.z));
-        let (low, high) = (dots.iter())
-            .fold((Vec3::MAX, Vec3::MIN), |(low, high), &(at, _)| (low.min(at), high.max(at)));
-        let extent = (high - low).truncate().max_element().max(f32::MIN_POSITIVE);
-        let mut picture = Grid::filled(SIZE, SIZE, BACKGROUND);
-        for (at, normal) in dots {
-            let pixel = ((at - low.midpoint(high)).truncate() / extent * 0.9 + 0.5) * SIZE as f32;
-            let tint = normal * 0.5 + 0.5;
-            for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
-                picture::dot(&mut picture, pixel + corner - 0.5, picture::srgb(tint * tint));
-            }
-        }
-        Ok(picture)
+        Ok(picture::by_normals(outputs.list("positions")?, outputs.list("normals")?))
     }
 }

@@ -1,7 +1,7 @@
 //! `tessellate` in the table of stages.
 
 use glam::{UVec2, Vec2};
-use proptest::strategy::{BoxedStrategy, Strategy};
+use proptest::strategy::Strategy;
 use refrast_compare::Verdict;
 use refrast_compare::tessellate::{Candidate, judge};
 use refrast_golden::{Case, Port, Signature};
@@ -20,7 +20,7 @@ pub(crate) const STAGE: Stage = Stage {
     ),
     shader: gpu::tessellate::SHADER,
     load,
-    strategy: cases,
+    strategy: || strategy::tessellate::patches(70).prop_map(case).boxed(),
     optional_outputs: &[],
     list_outputs: &["points", "indices"],
     probes: &[],
@@ -65,17 +65,14 @@ fn rows<T: refrast_reference::Element>(
     }
 }
 
-fn cases() -> BoxedStrategy<Case> {
-    let case = |(options, factors): (Options, Vec<f32>)| {
-        let stride = options.domain.factor_count();
-        Case::new(STAGE.name)
-            .with_param("domain", options.domain)
-            .with_param("partitioning", options.partitioning)
-            .with_param("topology", options.topology)
-            .with_param("max_factor", options.max_factor)
-            .with_input("factors", Array::from_elements(&[factors.len() / stride, stride], factors))
-    };
-    strategy::tessellate::patches(70).prop_map(case).boxed()
+pub(crate) fn case((options, factors): (Options, Vec<f32>)) -> Case {
+    let stride = options.domain.factor_count();
+    Case::new(STAGE.name)
+        .with_param("domain", options.domain)
+        .with_param("partitioning", options.partitioning)
+        .with_param("topology", options.topology)
+        .with_param("max_factor", options.max_factor)
+        .with_input("factors", Array::from_elements(&[factors.len() / stride, stride], factors))
 }
 
 impl Patches {

@@ -1,9 +1,12 @@
 //! The rule of `unpack`: every value within a bound of what its code stands for.
 
+use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use refrast_reference::InputError;
+use refrast_reference::displace::Corner;
 use refrast_reference::pack::{self, Bounds, Layout, PackedVertex, Vertices};
+use refrast_reference::real::Vector;
 
 use super::direction::angles_of;
 use super::{ULP, last_code, tally, wrong_lengths};
@@ -32,21 +35,34 @@ pub fn judge_unpacked(
         Check::new("uvs", &[count, 2], Rule::Bounded, "at the code's place from 0 to 1"),
     ];
     Ok(tally(count, checks, |[positions, normals, tangents, handedness, uvs], index| {
-        let [x, y, z, na, np, ta, tp, mirrored, u, v] = layout.split(packed[index]);
-        let normal = direction([na, np], layout.normal());
-        let tangent = direction([ta, tp], layout.tangent());
-        let got = candidate.at(index);
-        for (k, code) in [x, y, z].into_iter().enumerate() {
-            let place = coordinate(code, layout.position()[k], bounds.min()[k], bounds.max()[k]);
-            positions.within(3 * index + k, place, got.position[k]);
-            normals.within(3 * index + k, normal[k], got.normal[k]);
-            tangents.within(4 * index + k, tangent[k], got.tangent[k]);
-        }
-        handedness.equal(4 * index + 3, if mirrored == 0 { 1.0 } else { -1.0 }, got.tangent.w);
-        for (k, code) in [u, v].into_iter().enumerate() {
-            uvs.within(2 * index + k, coordinate(code, layout.uv()[k], 0.0, 1.0), got.uv[k]);
-        }
+        let (expected, got) = (decoded_vertex(packed[index], bounds, layout), candidate.at(index));
+        positions.within_each(index, expected.position, got.position);
+        normals.within_each(index, expected.normal, got.normal);
+        (0..3).for_each(|k| tangents.within(4 * index + k, expected.tangent[k], got.tangent[k]));
+        handedness.equal(4 * index + 3, expected.tangent[3].low() as f32, got.tangent.w);
+        uvs.within_each(index, expected.uv, got.uv);
     }))
+}
+
+/// All that a shader may make of one packed vertex.
+pub(crate) fn decoded_vertex(
+    packed: PackedVertex,
+    bounds: Bounds,
+    layout: Layout,
+) -> Corner<Bounded> {
+    let [x, y, z, na, np, ta, tp, mirrored, u, v] = layout.split(packed);
+    Corner {
+        position: Vector(from_fn(|k| {
+            coordinate([x, y, z][k], layout.position()[k], bounds.min()[k], bounds.max()[k])
+        })),
+        normal: Vector(direction([na, np], layout.normal())),
+        tangent: Vector(direction([ta, tp], layout.tangent())).extend(if mirrored == 0 {
+            1.0
+        } else {
+            -1.0
+        }),
+        uv: Vector(from_fn(|k| coordinate([u, v][k], layout.uv()[k], 0.0, 1.0))),
+    }
 }
 
 /// `low + t * (high - low)` loses 3.5 ulp of the product in t, and one each in the difference and

@@ -11,6 +11,7 @@ mod round_trip;
 use rayon::prelude::*;
 
 pub use self::codes::judge;
+pub(crate) use self::decoded::decoded_vertex;
 pub use self::decoded::judge_unpacked;
 pub use self::round_trip::{judge_round_trip, judge_seam, round_trip};
 use crate::{Check, Rule, Verdict};

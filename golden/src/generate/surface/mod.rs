@@ -1,3 +1,5 @@
 //! The stages that make and store a surface.
 
 pub mod bezier;
+pub mod relief;
+pub mod sample;

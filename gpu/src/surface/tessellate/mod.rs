@@ -96,6 +96,18 @@ pub fn encode(
     Ok(out)
 }
 
+/// The tessellation of `factors`, in buffers of just its size. Only that size is read back.
+pub fn fitted(gpu: &Gpu, factors: &Buffer<f32>, options: &Options) -> Result<Buffers, Error> {
+    let within = |capacity| gpu.submit(|encoder| encode(gpu, encoder, factors, options, capacity));
+    let report = gpu.download(&within(Counts { points: 1, primitives: 1 })?.report)?[0];
+    let needed = Counts {
+        points: report.points_needed.max(1).into(),
+        primitives: report.primitives_needed.max(1).into(),
+    };
+    options.check_output(needed)?;
+    within(needed)
+}
+
 /// Each patch's rounded factors, and its place in the output.
 struct Plan {
     params: Binding,

@@ -11,6 +11,7 @@ use glam::Vec4;
 pub use probe::subpixel_bits;
 use refrast_reference::raster::{Frame, Mesh, Samples, Sampling, Settings};
 use refrast_reference::{Grid, InputError};
+pub(crate) use state::compare_function;
 use wgpu::{CommandEncoder, DownlevelFlags};
 
 use crate::device::RenderState;

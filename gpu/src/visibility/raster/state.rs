@@ -34,13 +34,17 @@ pub(super) fn primitive(pipeline: &Pipeline) -> Result<wgpu::PrimitiveState, Err
     })
 }
 
+pub(crate) fn compare_function(compare: Compare) -> wgpu::CompareFunction {
+    same_name!(compare, Compare => wgpu::CompareFunction:
+        Never Less Equal LessEqual Greater NotEqual GreaterEqual Always)
+}
+
 pub(super) fn depth(pipeline: &Pipeline, format: wgpu::TextureFormat) -> wgpu::DepthStencilState {
     let DepthBias { constant, slope_scale, clamp } = pipeline.depth_bias;
     wgpu::DepthStencilState {
         format,
         depth_write_enabled: Some(pipeline.depth_write),
-        depth_compare: Some(same_name!(pipeline.depth_compare, Compare => wgpu::CompareFunction:
-            Never Less Equal LessEqual Greater NotEqual GreaterEqual Always)),
+        depth_compare: Some(compare_function(pipeline.depth_compare)),
         stencil: Default::default(),
         bias: wgpu::DepthBiasState { constant, slope_scale, clamp },
     }

@@ -52,6 +52,16 @@ pub struct Vertices {
 }
 
 impl Vertices {
+    /// Those of `mesh`, with [its tangents](crate::Mesh::tangents).
+    pub fn of_mesh(mesh: &crate::Mesh) -> Self {
+        Self::new(
+            mesh.positions().to_vec(),
+            mesh.normals().to_vec(),
+            mesh.tangents(),
+            mesh.uvs().to_vec(),
+        )
+    }
+
     /// Vertices of these lists, which should have one length.
     pub fn new(
         positions: Vec<Vec3>,

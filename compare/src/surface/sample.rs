@@ -1,0 +1,130 @@
+//! The rule for texture sampling.
+//!
+//! WebGPU leaves a sampler's precision to the API beneath it, so the allowances are Vulkan's and
+//! Direct3D 11's: coordinates and levels in fixed point, a level of detail from an estimate of the
+//! gradients' length, sRGB decoded to half a code, and each blend as precise as the format.
+
+use std::f64::consts::SQRT_2;
+
+use glam::Vec4;
+use refrast_reference::real::{Real, TINY, Vector};
+use refrast_reference::sample::{self, Detail, Filter, Format, Lookup, Sampler, Texture};
+use refrast_reference::{InputError, validate};
+
+use crate::bounded::{HALF_TINY, HALF_ULP};
+use crate::real::bounded;
+use crate::{Bounded, Verdict};
+
+/// Vulkan requires only four bits of a level: its `mipmapPrecisionBits`.
+const LEVEL_STEP: f64 = 1.0 / 16.0;
+
+/// Judges each mip level of `texture` after the first, by the level before it.
+pub fn judge_mips(texture: &Texture) -> Result<Verdict, InputError> {
+    texture.validate(&[])?;
+    let checks = texture.levels.windows(2).zip(1..).map(|(pair, level)| {
+        let ([height, width], format) = (pair[1][0].shape(), texture.format);
+        let got: Vec<_> = pair[1].iter().flat_map(|layer| layer.cells()).copied().collect();
+        let bounds = |at: usize| {
+            let (x, y) = ((at % width) as u32, (at / width % height) as u32);
+            sample::reduced(&pair[0][at / (width * height)], format, x, y)
+                .map(|it| stored(it, format))
+        };
+        bounded(
+            (&format!("level_{level}"), &[pair[1].len(), height, width]),
+            "the mean of what it covers",
+            &got,
+            bounds,
+        )
+    });
+    Ok(Verdict::new(checks.collect::<Result<Vec<_>, _>>()?))
+}
+
+/// What may be stored for `exact`. Direct3D lets a conversion to a code err by 0.6 of a step.
+fn stored(exact: Bounded, format: Format) -> Bounded {
+    match format.last_code().map(f64::from) {
+        Some(last) => Bounded::between(
+            (exact.low() * last - 0.6).ceil() / last,
+            (exact.high() * last + 0.6).floor() / last,
+        )
+        .rounded(3.0),
+        None if format == Format::Float16 => exact.as_half(),
+        None => exact,
+    }
+}
+
+/// Judges the results of `lookups`, by a sampler that resolves so many `bits` of a texel.
+pub fn judge(
+    texture: &Texture,
+    (sampler, bits): (&Sampler, u32),
+    lookups: &[Lookup],
+    got: &[Vec4],
+) -> Result<Verdict, InputError> {
+    texture.validate(lookups)?;
+    validate::within("subtexel_bits", bits, 0..=24)?;
+    let (format, doubt) = (texture.format, Bounded::new(0.0, 1.0 / f64::from(1 << bits)));
+    let values = texture.levels.iter().flatten().flat_map(|layer| layer.cells());
+    let largest = f64::from(values.map(|it| it.abs().max_element()).fold(0.0, f32::max));
+    let step = match format {
+        // The weights of a comparison blend a 0 and a 1.
+        Format::Unorm8 | Format::Srgb8 | Format::Depth16 => 1.0 / 255.0,
+        Format::Unorm16 => 1.0 / 65_535.0,
+        Format::Float16 => (largest * HALF_ULP).max(HALF_TINY),
+        _ => largest * f64::from(4.0 * f32::EPSILON),
+    };
+    let blends = match sampler.filter {
+        Filter::Nearest => 0.0,
+        Filter::Bilinear => 2.0,
+        Filter::Trilinear => 3.0,
+    };
+    let bounds = |index: usize| {
+        let lookup = &lookups[index];
+        let read = |stored: Vec4| texel(stored, format, sampler, lookup.reference);
+        let level = level(texture, lookup.detail).widened(LEVEL_STEP);
+        texture
+            .filtered((sampler, lookup), [level, doubt], read)
+            .map(|it| it.widened(blends * step))
+    };
+    let statement = format!("filtered, with {bits} bits of a texel");
+    let check = bounded(("colors", &[lookups.len()]), &statement, got, bounds)?;
+    Ok(if lookups.is_empty() { Verdict::of_nothing("colors") } else { Verdict::new([check]) })
+}
+
+/// A gradient's length may be taken as anything from its larger component to √2 times their sum.
+fn level(texture: &Texture, detail: Detail) -> Bounded {
+    let Detail::Gradients(both) = detail else { return texture.level_of(detail) };
+    let lengths = texture.footprint::<Bounded>(both).map(|Vector([u, v])| {
+        Bounded::between(u.abs().max(v.abs()).low(), SQRT_2 * (u.magnitude() + v.magnitude()))
+    });
+    let longer = lengths[0].max(lengths[1]);
+    Real::log2(Bounded::from(longer.low().max(TINY.into()) as f32))
+        .or(Real::log2(Bounded::from(longer.high().max(TINY.into()) as f32)))
+}
+
+fn texel(stored: Vec4, format: Format, sampler: &Sampler, reference: f32) -> Vector<Bounded, 4> {
+    let exact = Vector::<Bounded, 4>::of(stored);
+    match format {
+        // The reference may be converted to a code first.
+        Format::Depth16 => {
+            let outcomes = [-1.0, 0.0, 1.0]
+                .map(|step| sampler.compare.passes(reference + step / 65_535.0, stored.x));
+            let is_tie = (reference - stored.x).abs() <= 1.0 / 65_535.0
+                && sampler.compare.passes(0.0, 0.0) != outcomes[1];
+            let is_sure = outcomes.iter().all(|&it| it == outcomes[1]) && !is_tie;
+            Vector::splat(if is_sure {
+                f32::from(outcomes[1]).into()
+            } else {
+                Bounded::between(0.0, 1.0)
+            })
+        }
+        Format::Srgb8 => {
+            let [low, high] = [-0.5, 0.5]
+                .map(|step| format.decoded(exact.map(|it| (it + step / 255.0).saturate())));
+            low.zip(high, Bounded::or).truncate().extend(exact[3].rounded(3.0))
+        }
+        Format::Float16 => {
+            exact.map(|it| if it.magnitude() < HALF_TINY { it.as_half() } else { it })
+        }
+        // A code is divided by the last.
+        _ => exact.map(|it| it.rounded(3.0)),
+    }
+}

@@ -1,0 +1,256 @@
+//! Texture sampling through the adapter's own sampler, and mip generation.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec4};
+use half::f16;
+use refrast_reference::Grid;
+use refrast_reference::sample::{Address, Detail, Filter, Format, Lookup, Sampler, Texture};
+use wgpu::{
+    AddressMode, FilterMode, MipmapFilterMode, SamplerBindingType, TextureFormat,
+    TextureSampleType, TextureUsages,
+};
+
+use crate::device::{Binding, DepthTarget, Draw, Pass, Work, compute_source};
+use crate::raster::compare_function;
+use crate::{Error, Gpu, GridBuffer, Shader};
+
+/// The stage's WGSL.
+pub const SHADER: Shader =
+    Shader { name: "sample", source: compute_source!("sample.wgsl", "../srgb.wgsl") };
+
+/// A replaced [`SHADER`] must not change what is measured, or the texels.
+const PROBE: Shader = Shader { name: "sample probe", ..SHADER };
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Params {
+    size: [u32; 2],
+    count: u32,
+    is_srgb: u32,
+    last_code: f32,
+    last_level: u32,
+    filtering: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Listed {
+    uv: Vec2,
+    gradients: [Vec2; 2],
+    level: f32,
+    by_gradients: u32,
+    layer: u32,
+    reference: f32,
+}
+
+/// `texture` with each further level, down to 1×1.
+pub fn with_mips(gpu: &Gpu, mut texture: Texture) -> Result<Texture, Error> {
+    texture.validate(&[])?;
+    let format = texture.format;
+    while let Some(layers) = texture.levels.last().filter(|layers| layers[0].cells().len() > 1) {
+        let (finer, size) = (
+            GridBuffer::upload_layers(gpu, "texels", layers)?,
+            layers[0].size().map(|it| (it / 2).max(1)),
+        );
+        let coarser = GridBuffer::<Vec4>::new(
+            size,
+            gpu.zeroed("level", layers.len() * (size[0] * size[1]) as usize)?,
+        )?;
+        let params = Params {
+            size: finer.size(),
+            count: layers.len() as u32,
+            is_srgb: (format == Format::Srgb8).into(),
+            last_code: format.last_code().unwrap_or(0.0),
+            ..Params::zeroed()
+        };
+        let bindings = [gpu.uniform(0, &params)?, finer.cells().read(1), coarser.cells().write(2)];
+        gpu.submit(|encoder| {
+            gpu.dispatch(encoder, &SHADER, "reduce", &bindings, Work::Items(coarser.cells().len()))
+        })?;
+        let stored = |layer: &Grid<Vec4>| layer.map(|texel| texel.map(|it| format.nearest(it)));
+        texture.levels.push(coarser.download_layers(gpu)?.iter().map(stored).collect());
+    }
+    Ok(texture)
+}
+
+/// The result of each lookup, read back.
+pub fn sample(
+    gpu: &Gpu,
+    texture: &Texture,
+    sampler: &Sampler,
+    lookups: &[Lookup],
+) -> Result<Vec<Vec4>, Error> {
+    texture.validate(lookups)?;
+    sample_with(gpu, &SHADER, texture, sampler, lookups)
+}
+
+/// How many fractional bits of a texel the adapter's filter resolves, up to the 8 of Direct3D 11.
+pub fn subtexel_bits(gpu: &Gpu) -> Result<u32, Error> {
+    gpu.probe("subtexel_bits", || {
+        let ramp =
+            Texture::new(Format::Float16, &[Grid::from_fn(2, 1, |x, _| Vec4::splat(x as f32))])?;
+        // A filter with fewer bits cannot give a share of 2⁻ⁿ.
+        let shares = (1..=8).map(|bits| 1.0 / (1 << bits) as f32);
+        let lookup = |share: f32| Lookup {
+            uv: Vec2::new(0.25 + share / 2.0, 0.5),
+            layer: 0,
+            detail: Detail::Level(0.0),
+            reference: 0.0,
+        };
+        let got = sample_with(
+            gpu,
+            &PROBE,
+            &ramp,
+            &Sampler::default(),
+            &shares.clone().map(lookup).collect::<Vec<_>>(),
+        )?;
+        Ok(shares.zip(got).take_while(|(share, got)| (got.x - share).abs() < share / 2.0).count()
+            as u32)
+    })
+}
+
+fn sample_with(
+    gpu: &Gpu,
+    shader: &Shader,
+    texture: &Texture,
+    sampler: &Sampler,
+    lookups: &[Lookup],
+) -> Result<Vec<Vec4>, Error> {
+    let uploaded = upload(gpu, texture)?;
+    let (entry, slot, texel, kind) = match uploaded.format() {
+        TextureFormat::Depth16Unorm => {
+            ("compare", 7, TextureSampleType::Depth, SamplerBindingType::Comparison)
+        }
+        TextureFormat::Rgba32Float => (
+            "look_up_unfiltered",
+            5,
+            TextureSampleType::Float { filterable: false },
+            SamplerBindingType::NonFiltering,
+        ),
+        _ => (
+            "look_up",
+            5,
+            TextureSampleType::Float { filterable: true },
+            SamplerBindingType::Filtering,
+        ),
+    };
+    let filter =
+        if kind == SamplerBindingType::NonFiltering { Filter::Nearest } else { sampler.filter };
+    let within_level =
+        if filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear };
+    let [address_mode_u, address_mode_v] = sampler.address.map(|address| match address {
+        Address::Clamp => AddressMode::ClampToEdge,
+        Address::Repeat => AddressMode::Repeat,
+        Address::Mirror => AddressMode::MirrorRepeat,
+    });
+    let descriptor = wgpu::SamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter: within_level,
+        min_filter: within_level,
+        mipmap_filter: if filter == Filter::Trilinear {
+            MipmapFilterMode::Linear
+        } else {
+            MipmapFilterMode::Nearest
+        },
+        compare: (kind == SamplerBindingType::Comparison)
+            .then(|| compare_function(sampler.compare)),
+        ..Default::default()
+    };
+    let made = gpu.guarded(|| Ok(gpu.device().create_sampler(&descriptor)))?;
+    let (size, last_level) = (texture.levels[0][0].size(), texture.levels.len() as u32 - 1);
+    let listed = |&Lookup { uv, layer, detail, reference }: &Lookup| match (detail, layer.min(255))
+    {
+        (Detail::Level(level), layer) => Listed { uv, level, layer, reference, ..Listed::zeroed() },
+        (Detail::Gradients(gradients), layer) => {
+            Listed { uv, gradients, level: 0.0, by_gradients: 1, layer, reference }
+        }
+    };
+    let mut all = Vec::new();
+    for lookups in lookups.chunks(gpu.max_elements::<Listed>()) {
+        let params = Params {
+            size,
+            count: lookups.len() as u32,
+            last_level,
+            filtering: sampler.filter as u32,
+            ..Params::zeroed()
+        };
+        let results = gpu.zeroed::<Vec4>("results", lookups.len())?;
+        let bindings = [
+            gpu.uniform(0, &params)?,
+            gpu.upload("lookups", &lookups.iter().map(listed).collect::<Vec<_>>())?.read(3),
+            results.write(4),
+            Binding::layers(slot, &uploaded, texel),
+            Binding::sampler(slot + 1, &made, kind),
+        ];
+        gpu.submit(|encoder| {
+            gpu.dispatch(encoder, shader, entry, &bindings, Work::Items(lookups.len()))
+        })?;
+        all.extend(gpu.download(&results)?);
+    }
+    Ok(all)
+}
+
+fn upload(gpu: &Gpu, Texture { format, levels }: &Texture) -> Result<wgpu::Texture, Error> {
+    fn bytes<T: Pod>(layers: &[Grid<Vec4>], convert: impl Fn(Vec4) -> T) -> Vec<u8> {
+        bytemuck::cast_slice(
+            &layers.iter().flat_map(Grid::cells).map(|&it| convert(it)).collect::<Vec<_>>(),
+        )
+        .to_vec()
+    }
+    let level = |layers: &Vec<Grid<Vec4>>| match format {
+        Format::Unorm8 | Format::Srgb8 => {
+            bytes(layers, |it| it.to_array().map(|it| (it * 255.0 + 0.5) as u8))
+        }
+        Format::Float16 => bytes(layers, |it| it.to_array().map(f16::from_f32)),
+        _ => bytes(layers, |it| it),
+    };
+    let stored = match format {
+        Format::Unorm8 => TextureFormat::Rgba8Unorm,
+        Format::Srgb8 => TextureFormat::Rgba8UnormSrgb,
+        Format::Depth16 => return draw_depths(gpu, &levels[0]),
+        Format::Float16 => TextureFormat::Rgba16Float,
+        // Core WebGPU has no 16-bit codes.
+        _ => TextureFormat::Rgba32Float,
+    };
+    let [width, height] = levels[0][0].size();
+    let texture = gpu.array_texture(
+        [width, height, levels[0].len() as u32],
+        levels.len() as u32,
+        stored,
+        TextureUsages::COPY_DST,
+    )?;
+    levels
+        .iter()
+        .zip(0..)
+        .try_for_each(|(layers, index)| gpu.write_level(&texture, index, &level(layers)))?;
+    Ok(texture)
+}
+
+/// OpenGL cannot copy into a depth texture, so each layer is drawn.
+fn draw_depths(gpu: &Gpu, layers: &[Grid<Vec4>]) -> Result<wgpu::Texture, Error> {
+    let [width, height] = layers[0].size();
+    let texture = gpu.array_texture(
+        [width, height, layers.len() as u32],
+        1,
+        TextureFormat::Depth16Unorm,
+        TextureUsages::RENDER_ATTACHMENT,
+    )?;
+    for (depths, layer) in layers.iter().zip(0..) {
+        let source =
+            gpu.upload_texture("depths", &depths.map(|it| it.x), TextureFormat::R32Float)?;
+        let depth = Some(DepthTarget {
+            texture: &texture,
+            layer,
+            clear: Some(0.0),
+            compare: wgpu::CompareFunction::Always,
+            write: true,
+        });
+        let pass =
+            Pass { vertex: "cover", fragment: Some("copy_depth"), depth, ..Default::default() };
+        gpu.submit(|encoder| {
+            gpu.draw(encoder, &PROBE, &pass, &[Binding::floats(9, &source)], Draw::Vertices(3))
+        })?;
+    }
+    Ok(texture)
+}

@@ -1,0 +1,40 @@
+//! Filtered reads of a grid, for stages that filter in their own arithmetic.
+
+use crate::Grid;
+use crate::real::{Real, Vector, bilinear};
+
+/// The texel at (x, y) of a map that repeats.
+#[inline]
+pub fn repeated<T: Copy>(map: &Grid<T>, x: i32, y: i32) -> T {
+    let wrap = |at: i32, extent: u32| {
+        if (at as u32) < extent { at as u32 } else { at.rem_euclid(extent as i32) as u32 }
+    };
+    map[(wrap(x, map.width()), wrap(y, map.height()))]
+}
+
+/// The texel at (x, y), or the nearest one.
+#[inline]
+pub fn clamped<T: Copy>(map: &Grid<T>, x: i32, y: i32) -> T {
+    map[((x.max(0) as u32).min(map.width() - 1), (y.max(0) as u32).min(map.height() - 1))]
+}
+
+/// The place in texels of a texture coordinate.
+#[inline]
+pub fn in_texels<R: Real, T>(map: &Grid<T>, uv: Vector<R, 2>) -> Vector<R, 2> {
+    uv * Vector::of(map.size().map(|extent| extent as f32))
+}
+
+/// The bilinear value at `uv` of a map that repeats.
+#[inline]
+pub fn sample<R: Real, T: Copy + Into<[f32; N]>, const N: usize>(
+    map: &Grid<T>,
+    uv: Vector<R, 2>,
+) -> Vector<R, N> {
+    bilinear(in_texels(map, uv), |x, y| Vector::of(repeated(map, x, y)))
+}
+
+/// The bilinear value at a place in texels, with the border drawn out.
+#[inline]
+pub fn height_at<R: Real>(map: &Grid<f32>, place: Vector<R, 2>) -> R {
+    bilinear(place, |x, y| Vector::of([clamped(map, x, y)]))[0]
+}

@@ -1,0 +1,248 @@
+//! The domain stage for triangles: interpolate, displace along the normal, and map the normal.
+//!
+//! Domain points are exact, and one on an edge gives the third corner a weight of 0. Its sum then has
+//! two terms, whose order cannot matter, so two patches that share vertices meet bit for bit.
+
+use std::array::from_fn;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use crate::pack::{self, Bounds, Layout, PackedVertex, Vertex, Vertices};
+use crate::real::{Real, Vector, bilinear};
+use crate::{Grid, InputError, Mesh, limits, maps, tessellate, validate};
+
+type V3<R> = Vector<R, 3>;
+
+/// The maps of a surface. Both repeat.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Relief {
+    /// The displacement, before its scale and bias.
+    pub height: Grid<f32>,
+    /// Normals in tangent space, from 0 to 1, with y toward the bitangent.
+    pub normal_map: Option<Grid<Vec3>>,
+    /// A point moves `height` × `scale` + `bias` along its normal.
+    pub scale: f32,
+    /// See `scale`.
+    pub bias: f32,
+    /// Whether the height is read from the nearest texel. By default it is bilinear.
+    pub nearest: bool,
+}
+
+/// A vertex, in any kind of number.
+#[derive(Clone, Copy, Debug)]
+pub struct Corner<R> {
+    /// Where it is.
+    pub position: V3<R>,
+    /// Its normal.
+    pub normal: V3<R>,
+    /// Its tangent, with the bitangent's sign in w.
+    pub tangent: Vector<R, 4>,
+    /// Its texture coordinate.
+    pub uv: Vector<R, 2>,
+}
+
+impl<R: Real> From<Vertex> for Corner<R> {
+    #[inline]
+    fn from(it: Vertex) -> Self {
+        Self {
+            position: V3::of(it.position),
+            normal: V3::of(it.normal),
+            tangent: Vector::of(it.tangent),
+            uv: Vector::of(it.uv),
+        }
+    }
+}
+
+impl Relief {
+    /// A bilinear displacement without bias or normal map.
+    pub fn new(height: Grid<f32>, scale: f32) -> Self {
+        Self { height, normal_map: None, scale, bias: 0.0, nearest: false }
+    }
+
+    /// This with the normal map of its own heights, where a unit of uv is `length` long on the surface.
+    pub fn with_own_normals(self, length: f32) -> Self {
+        let (height, size) = (&self.height, Vec2::from(self.height.size().map(|it| it as f32)));
+        let normal = |x: u32, y: u32| {
+            let at = |dx: i32, dy: i32| maps::repeated(height, x as i32 + dx, y as i32 + dy);
+            let slope = Vec2::new(at(1, 0) - at(-1, 0), at(0, -1) - at(0, 1))
+                * size
+                * (0.5 * self.scale / length);
+            (-slope).extend(1.0).normalize_or(Vec3::Z) * 0.5 + 0.5
+        };
+        Self { normal_map: Some(Grid::from_fn(height.width(), height.height(), normal)), ..self }
+    }
+
+    /// Refuses a map or a number out of range.
+    pub fn validate(&self) -> Result<(), InputError> {
+        validate::map("height", &self.height)?;
+        self.normal_map.iter().try_for_each(|it| validate::map("normal_map", it))?;
+        validate::moderate("scale", &[self.scale])?;
+        validate::moderate("bias", &[self.bias])
+    }
+
+    /// The surface at the domain `point` (u, v) of a patch. The corners' weights are u, v and 1 − u − v.
+    /// Its tangent is not displaced.
+    #[inline]
+    pub fn at<R: Real>(&self, corners: &[Corner<R>; 3], point: Vec2) -> Corner<R> {
+        let weights = [point.x.into(), point.y.into(), R::from(1.0) - point.x - point.y];
+        fn blend<R: Real, const N: usize>(
+            values: [Vector<R, N>; 3],
+            weights: [R; 3],
+        ) -> Vector<R, N> {
+            Vector::sum::<3>(from_fn(|k| values[k] * weights[k]))
+        }
+        let (uv, tangent) = (
+            blend(from_fn(|k| corners[k].uv), weights),
+            blend(from_fn(|k| corners[k].tangent), weights),
+        );
+        let normal = blend(from_fn(|k| corners[k].normal), weights).unit();
+        let (place, texel) = (maps::in_texels(&self.height, uv), |x, y| {
+            Vector::of([maps::repeated(&self.height, x, y)])
+        });
+        let height = if self.nearest {
+            place[0].at_floor(|x| place[1].at_floor(|y| texel(x, y)))
+        } else {
+            bilinear(place, texel)
+        };
+        let position = blend(from_fn(|k| corners[k].position), weights)
+            + normal * (height[0] * self.scale + self.bias);
+        let mapped = self.normal_map.as_ref().map(|map| {
+            let Vector([x, y, z]) = maps::sample(map, uv) * R::from(2.0) - R::from(1.0);
+            let along = tangent.truncate().unit();
+            V3::sum([along * x, normal.cross(along) * (y * corners[0].tangent[3]), normal * z])
+                .unit()
+        });
+        Corner { position, normal: mapped.unwrap_or(normal), tangent, uv }
+    }
+}
+
+/// The vertices of the patches.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cage {
+    /// At full precision.
+    Full(Vertices),
+    /// In 128 bits each, with their box and layout.
+    Packed(Vec<PackedVertex>, Bounds, Layout),
+}
+
+/// Points on patches.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Points {
+    /// Each one's (u, v).
+    pub uvs: Vec<Vec2>,
+    /// Each one's patch.
+    pub patches: Vec<u32>,
+}
+
+impl Points {
+    /// Those of a tessellation of triangles: its `points`, its `indices`, and each patch's first triangle.
+    pub fn of(uvs: Vec<Vec2>, triangles: &[[u32; 3]], offsets: &[u32]) -> Self {
+        let mut patches = vec![0; uvs.len()];
+        for (range, patch) in offsets.windows(2).zip(0..) {
+            for &point in triangles
+                .get(range[0] as usize..range[1] as usize)
+                .unwrap_or_default()
+                .as_flattened()
+            {
+                patches.get_mut(point as usize).into_iter().for_each(|it| *it = patch);
+            }
+        }
+        Self { uvs, patches }
+    }
+
+    /// Refuses a point outside the unit square, or on none of so many `patches`.
+    pub fn validate(&self, patches: usize) -> Result<(), InputError> {
+        limits::check_shape("points", &[self.uvs.len(), 8])?;
+        validate::each("points", (&self.uvs, &[0]), "lie from 0 to 1", |it| {
+            it.clamp(Vec2::ZERO, Vec2::ONE) == *it
+        })?;
+        validate::length("patches", self.patches.len(), self.uvs.len())?;
+        validate::indices("patches", self.patches.as_chunks::<1>().0, patches)
+    }
+}
+
+/// Everything that the stage takes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Domain {
+    /// The vertices.
+    pub cage: Cage,
+    /// Each patch's three.
+    pub indices: Vec<[u32; 3]>,
+    /// Where to evaluate.
+    pub points: Points,
+    /// The maps.
+    pub relief: Relief,
+}
+
+/// Points of a surface.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Surface {
+    /// Where they are.
+    pub positions: Vec<Vec3>,
+    /// The normals that light them.
+    pub normals: Vec<Vec3>,
+    /// Their texture coordinates.
+    pub uvs: Vec<Vec2>,
+}
+
+impl Domain {
+    /// Refuses what [`evaluate`] would.
+    pub fn validate(&self) -> Result<(), InputError> {
+        let count = match &self.cage {
+            Cage::Packed(packed, ..) => pack::validate_packed(packed).map(|()| packed.len())?,
+            Cage::Full(vertices) => {
+                vertices.validate()?;
+                validate::moderate("positions", &vertices.positions)?;
+                validate::moderate("normals", &vertices.normals)?;
+                validate::moderate("tangents", &vertices.tangents)?;
+                validate::uvs("uvs", &vertices.uvs).map(|()| vertices.len())?
+            }
+        };
+        validate::indices("indices", &self.indices, count)?;
+        self.points.validate(self.indices.len())?;
+        self.relief.validate()
+    }
+
+    /// The surface at the point with this `index`, where `corner` reads a vertex.
+    #[inline]
+    pub fn at<R: Real>(&self, index: usize, corner: impl Fn(usize) -> Corner<R>) -> Corner<R> {
+        let corners =
+            self.indices[self.points.patches[index] as usize].map(|it| corner(it as usize));
+        self.relief.at(&corners, self.points.uvs[index])
+    }
+}
+
+/// The surface at each point.
+pub fn evaluate(domain: &Domain) -> Result<Surface, InputError> {
+    domain.validate()?;
+    let vertices = match &domain.cage {
+        Cage::Full(vertices) => vertices,
+        Cage::Packed(packed, bounds, layout) => &pack::unpack(packed, *bounds, *layout)?,
+    };
+    let point = |index| {
+        let Corner { position, normal, uv, .. } =
+            domain.at::<f32>(index, |it| vertices.at(it).into());
+        (Vec3::from(position), (Vec3::from(normal), Vec2::from(uv)))
+    };
+    let (positions, (normals, uvs)) =
+        (0..domain.points.uvs.len()).into_par_iter().map(point).unzip();
+    Ok(Surface { positions, normals, uvs })
+}
+
+/// All of `mesh` at one whole `factor`: the surface, and its triangles.
+pub fn uniformly(
+    mesh: &Mesh,
+    relief: Relief,
+    factor: f32,
+) -> Result<(Surface, Vec<[u32; 3]>), InputError> {
+    validate::within("factor", factor, 1.0..=tessellate::MAX_FACTOR)?;
+    let pattern =
+        tessellate::Options::new(tessellate::Domain::Tri, tessellate::Partitioning::Integer);
+    let made = tessellate::tessellate(&vec![factor; 4 * mesh.triangles().len()], &pattern)?;
+    let triangles = made.indices.as_chunks().0.to_vec();
+    let (cage, points) =
+        (Cage::Full(Vertices::of_mesh(mesh)), Points::of(made.points, &triangles, &made.offsets));
+    Ok((evaluate(&Domain { cage, indices: mesh.triangles().to_vec(), points, relief })?, triangles))
+}

@@ -1,0 +1,81 @@
+//! Where rays first hit a mesh, and a frame there to lay a decal in.
+//!
+//! After Woop, Benthin and Wald, "Watertight Ray/Triangle Intersection" (2013). Each vertex is projected
+//! along the ray, alike for all its triangles. In that plane, rounding can turn the side of an edge into
+//! zero but never into the other side, so no ray slips through an edge or a vertex.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use crate::real::{Real, TINY, Vector};
+use crate::{InputError, Mesh, limits, validate};
+
+type V3<R> = Vector<R, 3>;
+
+/// An origin and a direction of any length.
+pub type Ray = [Vec3; 2];
+
+/// A place, and the unit tangent, bitangent and normal there. The normal faces the ray.
+pub type Frame = [Vec3; 4];
+
+/// The triangle of a ray that hits none. Its frame is all zeros.
+pub const MISS: u32 = u32::MAX;
+
+/// A ray and the plane of one triangle.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Encounter<R> {
+    /// Not negative if the ray hits the triangle.
+    pub inside: R,
+    /// How many of its directions from its origin.
+    pub distance: R,
+    /// The frame there.
+    pub frame: [V3<R>; 4],
+}
+
+impl<R: Real> Encounter<R> {
+    /// That of `ray` with a `triangle` of `mesh`.
+    #[inline]
+    pub fn new(mesh: &Mesh, triangle: usize, ray: &Ray) -> Self {
+        let [origin, direction] = ray.map(V3::<R>::of);
+        let corners =
+            mesh.triangles()[triangle].map(|it| V3::<R>::of(mesh.positions()[it as usize]));
+        let [a, b, c] = corners.map(|it| it - origin);
+        let right = direction.cross(V3::of(Vec3::AXES[ray[1].abs().min_position()]));
+        let [p, q, r] = [a, b, c].map(|it| [it.dot(right), it.dot(direction.cross(right))]);
+        let [u, v, w] =
+            [(q, r), (r, p), (p, q)].map(|(from, to)| from[0] * to[1] - from[1] * to[0]);
+        let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]).unit();
+        let normal = V3::if_less(normal.dot(direction), 0.0, normal, -normal);
+        let nearing = -normal.dot(direction);
+        let distance = -normal.dot(a) / nearing.max(TINY);
+        let sides = u.min(v).min(w).max(-u.max(v).max(w));
+        let tangent = (corners[1] - corners[0]).unit();
+        let frame = [origin + direction * distance, tangent, normal.cross(tangent), normal];
+        Self { inside: nearing.if_less(TINY, (-1.0).into(), sides.min(distance)), distance, frame }
+    }
+}
+
+/// Refuses what [`cast`] would.
+pub fn validate(mesh: &Mesh, rays: &[Ray]) -> Result<(), InputError> {
+    validate::within("rays", rays.len(), 1..=limits::MAX_VALUES / 12)?;
+    validate::moderate("positions", mesh.positions())?;
+    validate::moderate("rays", rays)?;
+    validate::each("rays", (rays, &[0]), "have a direction", |[_, direction]| {
+        direction.length() > 1e-9
+    })
+}
+
+/// The first triangle that each ray hits from either side, and the frame there.
+pub fn cast(mesh: &Mesh, rays: &[Ray]) -> Result<(Vec<u32>, Vec<Frame>), InputError> {
+    validate(mesh, rays)?;
+    let first_hit = |ray| {
+        let hits = (0..mesh.triangles().len())
+            .map(|it| (it as u32, Encounter::<f32>::new(mesh, it, ray)))
+            .filter(|it| it.1.inside >= 0.0);
+        let nearest = hits.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance));
+        nearest
+            .map_or((MISS, [Vec3::ZERO; 4]), |(triangle, it)| (triangle, it.frame.map(Vec3::from)))
+    };
+    Ok(rays.par_iter().map(first_hit).unzip())
+}

@@ -1,0 +1,185 @@
+//! A mesh under a displacement map: hull, tessellate, displace.
+
+use glam::{Vec2, Vec3};
+use refrast_golden::generate::relief;
+use refrast_golden::{Case, Params, Port, Signature};
+use refrast_gpu::studio::ClayBuffers;
+use refrast_gpu::{self as gpu, Buffer, Gpu, MeshBuffers};
+use refrast_reference::displace::{Cage, Domain, Points, Relief};
+use refrast_reference::hull::{self, Mode};
+use refrast_reference::pack::Vertices;
+use refrast_reference::studio::{Clay, Shot};
+use refrast_reference::tessellate::{self, Partitioning};
+use refrast_reference::{Arrays, InputError, Mesh, Scalar};
+
+use super::{Exhibit, Shape, params, tessellated, view};
+use crate::render::framing::{THREE_QUARTERS, frame, unit_sized};
+use crate::stages::SUBPIXEL_BITS;
+use crate::stages::surface::{self as stage, HEIGHT, INDICES, NORMALS, POSITIONS};
+use crate::{Job, Perform, Scene};
+
+pub(crate) const SCENE: Scene = Scene {
+    name: "displaced",
+    signature: Signature::new(
+        params!("segments" "partitioning" "scale" "bias" "nearest" "seed" "mode" "factor" "inside" "range" "pixels" "backface_margin" "frustum_margin"),
+        &[
+            POSITIONS.optional(),
+            NORMALS.optional(),
+            Port::new("uvs", Scalar::F32, "V,2").optional(),
+            INDICES.optional(),
+            HEIGHT.optional(),
+            stage::displace::NORMAL_MAP,
+        ],
+    ),
+    load,
+    probes: &[SUBPIXEL_BITS],
+};
+
+/// By default, there are about this many triangles at most.
+const TRIANGLE_BUDGET: usize = 1 << 20;
+
+pub(super) struct Displaced {
+    pub mesh: Mesh,
+    pub hull: hull::Options,
+    pattern: tessellate::Options,
+    relief: Relief,
+}
+
+/// The given mesh or a torus, at unit size, and a shot with a `margin` round it.
+pub(super) fn staged(
+    params: &Params,
+    inputs: &Arrays,
+    segments: [u32; 2],
+    margin: f32,
+) -> Result<(Mesh, Shot), InputError> {
+    let (mesh, back) = match inputs.get("positions").or(inputs.get("indices")) {
+        None => (relief::torus(params.get_or("segments", segments)?)?, Vec3::new(0.5, 1.0, 1.0)),
+        Some(_) => {
+            let given = stage::mesh(inputs)?;
+            let uvs = inputs.optional_list("uvs")?.unwrap_or(given.uvs().to_vec());
+            (
+                Mesh::new(unit_sized(given.positions())?, given.triangles().to_vec())?
+                    .with_normals(given.normals())?
+                    .with_uvs(uvs)?,
+                THREE_QUARTERS,
+            )
+        }
+    };
+    refrast_reference::validate::moderate("scale", &[margin])?;
+    let outline: Vec<_> = mesh
+        .positions()
+        .iter()
+        .zip(mesh.normals())
+        .map(|(at, normal)| at + normal * margin)
+        .collect();
+    Ok((mesh, frame(&outline, back, Vec3::Y, &view(params)?)))
+}
+
+/// How long a unit of uv is on the surface, on average.
+fn uv_length(mesh: &Mesh) -> f32 {
+    let areas = |corners: &[u32; 3]| {
+        let ([a, b, c], [s, t, u]) = (
+            corners.map(|it| mesh.positions()[it as usize]),
+            corners.map(|it| mesh.uvs()[it as usize]),
+        );
+        Vec2::new((b - a).cross(c - a).length(), (t - s).perp_dot(u - s).abs())
+    };
+    let sum: Vec2 = mesh.triangles().iter().map(areas).sum();
+    (sum.x / sum.y).sqrt()
+}
+
+fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
+    let scale = params.get_or("scale", 0.05f32)?;
+    let bias = params.get_or("bias", -scale / 2.0)?;
+    let (mesh, shot) = staged(params, inputs, [48, 24], bias.max(bias + scale))?;
+    let height = inputs
+        .optional_grid("height")?
+        .map_or_else(|| params.get_or("seed", 0).map(|seed| relief::cobbles(512, 22, seed)), Ok)?;
+    let mut relief = Relief::new(height, scale);
+    (relief.bias, relief.nearest, relief.normal_map) =
+        (bias, params.get_or("nearest", false)?, inputs.optional_grid("normal_map")?);
+    relief.validate()?;
+    if scale != 0.0 && mesh.uvs().iter().all(|it| *it == mesh.uvs()[0]) {
+        return Err(InputError::new("uvs", "the mesh has none, so no map can be laid on it"));
+    }
+    if scale != 0.0 && relief.normal_map.is_none() {
+        relief = relief.with_own_normals(uv_length(&mesh));
+    }
+    let factor =
+        (TRIANGLE_BUDGET / mesh.triangles().len().max(1) * 2 / 3).isqrt().clamp(1, 15) as f32;
+    let hull = hull::Options::new(Mode::Uniform, factor);
+    Ok(Box::new(Exhibit { shape: Displaced::new(params, (mesh, &shot), hull, relief)?, shot }))
+}
+
+impl Displaced {
+    /// `hull` holds the defaults that `params` may change.
+    pub(super) fn new(
+        params: &Params,
+        (mesh, shot): (Mesh, &Shot),
+        mut hull: hull::Options,
+        relief: Relief,
+    ) -> Result<Self, InputError> {
+        let distance = shot.camera.eye.length();
+        (hull.eye, hull.view_projection, hull.height) =
+            (shot.camera.eye, shot.camera.view_projection(), shot.size[1]);
+        hull.range = [(distance - 1.0).max(0.0), distance + 1.0];
+        let hull = stage::hull::options(params, hull)?;
+        hull::validate(&mesh, &hull)?;
+        let pattern = tessellate::Options::new(
+            tessellate::Domain::Tri,
+            params.get_or("partitioning", Partitioning::FractionalOdd)?,
+        );
+        Ok(Self { mesh, hull, pattern, relief })
+    }
+
+    fn domain(&self, points: Points) -> Domain {
+        Domain {
+            cage: Cage::Full(Vertices::of_mesh(&self.mesh)),
+            indices: self.mesh.triangles().to_vec(),
+            points,
+            relief: self.relief.clone(),
+        }
+    }
+
+    /// The chain, with these options for its first step.
+    pub(super) fn chain_with(
+        &self,
+        perform: Perform,
+        hull: &hull::Options,
+    ) -> Result<Clay, InputError> {
+        let factors = perform("hull", stage::hull::case(&self.mesh, hull))?.list("factors")?;
+        let (points, triangles) = tessellated(perform, factors, self.pattern)?;
+        let surface = stage::displace::surface(&perform(
+            "displace",
+            stage::displace::case(self.domain(points)),
+        )?)?;
+        Ok(Clay::new(surface.positions, surface.normals, triangles))
+    }
+
+    /// The twins' chain, with these decals.
+    pub(super) fn on_gpu_with(
+        &self,
+        gpu: &Gpu,
+        mesh: &MeshBuffers,
+        decals: &Buffer<glam::Vec4>,
+    ) -> Result<ClayBuffers, gpu::Error> {
+        let factors =
+            gpu.submit(|encoder| gpu::hull::encode(gpu, encoder, mesh, decals, &self.hull))?;
+        let made = gpu::tessellate::fitted(gpu, &factors, &self.pattern)?;
+        let patches = gpu::displace::Patches::upload(gpu, &self.domain(Points::default()))?;
+        let surface = gpu.submit(|encoder| {
+            gpu::displace::encode(gpu, encoder, &patches, (&made.points, &made.point_patches))
+        })?;
+        Ok(ClayBuffers::new(surface.positions, surface.normals, made.indices))
+    }
+}
+
+impl Shape for Displaced {
+    fn chain(&self, perform: Perform) -> Result<Clay, InputError> {
+        self.chain_with(perform, &self.hull)
+    }
+
+    fn on_gpu(&self, gpu: &Gpu) -> Result<ClayBuffers, gpu::Error> {
+        self.on_gpu_with(gpu, &MeshBuffers::upload(gpu, &self.mesh)?, &gpu.upload("decals", &[])?)
+    }
+}

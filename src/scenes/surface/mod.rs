@@ -1,0 +1,97 @@
+//! Tessellated surfaces in the studio: each scene makes its own triangles, and all are drawn alike.
+
+mod bezier;
+mod decals;
+mod displaced;
+mod terrain;
+
+use glam::Vec3;
+use refrast_compare::{Verdict, frame};
+use refrast_golden::{Case, Params};
+use refrast_gpu::studio::ClayBuffers;
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::displace::Points;
+use refrast_reference::studio::{self, Clay, Shot};
+use refrast_reference::{Array, Arrays, Grid, InputError, math, tessellate};
+
+pub(crate) use self::bezier::SCENE as BEZIER;
+pub(crate) use self::decals::SCENE as DECALS;
+pub(crate) use self::displaced::SCENE as DISPLACED;
+pub(crate) use self::terrain::SCENE as TERRAIN;
+use super::{Perform, by_reference};
+use crate::stages::surface as stage;
+use crate::stages::visibility::raster;
+use crate::{Job, Picture, picture, render};
+
+/// The parameters that all of these scenes have, and then their own.
+macro_rules! params {
+    ($($own:literal)*) => {
+        &["width", "height", "turn", "wireframe", "subpixel_bits", $($own),*]
+    };
+}
+use params;
+
+/// How a scene makes its triangles.
+trait Shape: Send + Sync {
+    /// Step by step.
+    fn chain(&self, perform: Perform) -> Result<Clay, InputError>;
+
+    /// With the twins alone.
+    fn on_gpu(&self, gpu: &Gpu) -> Result<ClayBuffers, gpu::Error>;
+}
+
+struct Exhibit<S> {
+    shape: S,
+    shot: Shot,
+}
+
+fn view(params: &Params) -> Result<render::Options, InputError> {
+    let mut view = render::Options::default();
+    params.update("width", &mut view.size[0])?;
+    params.update("height", &mut view.size[1])?;
+    params.update("turn", &mut view.turn)?;
+    params.update("wireframe", &mut view.wireframe)?;
+    params.update("subpixel_bits", &mut view.subpixel_bits)?;
+    view.validate().map(|()| view)
+}
+
+/// The step that tessellates `factors`: its points, and their triangles.
+pub(super) fn tessellated(
+    perform: Perform,
+    factors: Vec<f32>,
+    options: tessellate::Options,
+) -> Result<(Points, Vec<[u32; 3]>), InputError> {
+    let made = perform("tessellate", stage::tessellate::case((options, factors)))?;
+    let triangles = made.list("indices")?;
+    Ok((Points::of(made.list("points")?, &triangles, &made.list("offsets")?), triangles))
+}
+
+fn arrays(oversized: &Grid<Vec3>) -> Arrays {
+    Arrays::new().with("color", Array::from_grid(render::shrunk(oversized)))
+}
+
+impl<S: Shape> Job for Exhibit<S> {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(arrays(&studio::draw(&self.shot, &self.shape.chain(&mut by_reference)?)?))
+    }
+
+    fn steps(&self, perform: Perform) -> Result<(), InputError> {
+        let (clay, Shot { size, camera, subpixel_bits, .. }) =
+            (self.shape.chain(perform)?, self.shot);
+        let corners = math::transform_points(&camera.view_projection(), &clay.positions);
+        let case: Case = raster::depth_case(size, subpixel_bits, corners, &clay.all_triangles());
+        perform("raster", case).map(drop)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(arrays(&gpu::studio::draw(gpu, &self.shot, &self.shape.on_gpu(gpu)?)?))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        frame::judge("color", &self.reference()?.grid("color")?, &candidate.grid("color")?)
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+}

@@ -1,0 +1,128 @@
+//! Tessellation factors for triangles.
+
+use glam::Vec3;
+use proptest::prelude::*;
+use refrast_compare::{self as compare, Verdict};
+use refrast_golden::generate::relief::GENERATORS;
+use refrast_golden::{Case, Params, Port, Signature};
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::hull::{self, Mode, Options};
+use refrast_reference::{Array, Arrays, InputError, Mesh, Scalar, strategy};
+
+use super::{INDICES, NORMALS, POSITIONS, mesh, mesh_arrays};
+use crate::{Job, Picture, Stage, picture};
+
+pub(crate) const STAGE: Stage = Stage {
+    name: "hull",
+    signature: Signature::new(
+        &[
+            "mode",
+            "factor",
+            "inside",
+            "range",
+            "height",
+            "pixels",
+            "backface_margin",
+            "frustum_margin",
+        ],
+        &[
+            POSITIONS,
+            NORMALS.optional(),
+            INDICES,
+            Port::new("eye", Scalar::F32, "3").optional(),
+            Port::new("view_projection", Scalar::F32, "4,4").optional(),
+            Port::new("decals", Scalar::F32, "D,4").optional(),
+        ],
+    )
+    .with_generators(GENERATORS),
+    shader: gpu::hull::SHADER,
+    load,
+    strategy: || {
+        strategy::surface::hull(130).prop_map(|(mesh, options)| case(&mesh, &options)).boxed()
+    },
+    optional_outputs: &[],
+    list_outputs: &[],
+    probes: &[],
+};
+
+struct Hull(Mesh, Options);
+
+/// `options`, with whatever `params` say.
+pub(crate) fn options(params: &Params, mut options: Options) -> Result<Options, InputError> {
+    params.update("mode", &mut options.mode)?;
+    params.update("factor", &mut options.factor)?;
+    params.update("inside", &mut options.inside)?;
+    params.update("range", &mut options.range)?;
+    params.update("pixels", &mut options.pixels)?;
+    params.update("backface_margin", &mut options.backface_margin)?;
+    params.update("frustum_margin", &mut options.frustum_margin)?;
+    Ok(options)
+}
+
+fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
+    let (mesh, mut options) = (mesh(inputs)?, options(params, Options::new(Mode::Uniform, 16.0))?);
+    params.update("height", &mut options.height)?;
+    if matches!(options.mode, Mode::Distance | Mode::Silhouette)
+        || options.backface_margin.is_some()
+    {
+        options.eye = inputs.single("eye")?;
+    }
+    if options.mode == Mode::Screen || options.frustum_margin.is_some() {
+        options.view_projection = inputs.matrix("view_projection")?;
+    }
+    if options.mode == Mode::Decals {
+        options.decals = inputs.list("decals")?;
+    }
+    hull::validate(&mesh, &options)?;
+    Ok(Box::new(Hull(mesh, options)))
+}
+
+pub(crate) fn case(mesh: &Mesh, options: &Options) -> Case {
+    let margins =
+        [("backface_margin", options.backface_margin), ("frustum_margin", options.frustum_margin)];
+    (margins.into_iter().filter_map(|(name, margin)| Some((name, margin?))))
+        .fold(Case::new(STAGE.name), |case, (name, margin)| case.with_param(name, margin))
+        .with_param("mode", options.mode)
+        .with_param("factor", options.factor)
+        .with_param("inside", options.inside)
+        .with_param("range", options.range)
+        .with_param("height", options.height)
+        .with_param("pixels", options.pixels)
+        .with_inputs(mesh_arrays(mesh))
+        .with_input("normals", Array::from_list(mesh.normals().to_vec()))
+        .with_input("eye", Array::from_elements(&[], vec![options.eye]))
+        .with_input("view_projection", Array::from_matrix(&options.view_projection))
+        .with_input("decals", Array::from_list(options.decals.clone()))
+}
+
+impl Job for Hull {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        Ok(Arrays::new().with("factors", Array::from_list(hull::factors(&self.0, &self.1)?)))
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        Ok(Arrays::new()
+            .with("factors", Array::from_list(gpu::hull::factors(gpu, &self.0, &self.1)?)))
+    }
+
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        compare::hull::judge(&self.0, &self.1, &candidate.list("factors")?)
+    }
+
+    /// A dot for each segment of each edge, from blue to orange as its factor grows.
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        let factors: Vec<[f32; 4]> = outputs.list("factors")?;
+        let dots = |(patch, corner): (usize, usize)| {
+            let ([from, to], factor) = (
+                hull::edge_ends(&self.0, patch, corner).map(|it| self.0.positions()[it]),
+                factors[patch][corner].min(64.0),
+            );
+            let color =
+                Vec3::new(0.05, 0.2, 0.8).lerp(Vec3::new(1.0, 0.4, 0.05), factor / self.1.factor);
+            (0..factor.ceil() as u32)
+                .map(move |step| (from.lerp(to, step as f32 / factor.ceil()), color))
+        };
+        let edges = (0..3 * factors.len().min(self.0.triangles().len())).map(|it| (it / 3, it % 3));
+        Ok(picture::cloud(edges.flat_map(dots)))
+    }
+}
