@@ -6,7 +6,9 @@
 
 pub mod driver_faults;
 mod error;
+pub mod faults;
 pub mod fuzz;
+pub mod history;
 mod picture;
 pub mod render;
 pub mod runner;
@@ -15,6 +17,7 @@ mod stages;
 mod subject;
 
 pub use error::Error;
+pub use history::History;
 pub use picture::Picture;
 pub use scenes::{Perform, Scene};
 pub use stages::{Job, Stage};

@@ -10,6 +10,7 @@ mod crowd;
 pub mod diff;
 mod hair;
 mod image;
+mod lighting;
 mod real;
 mod surface;
 mod traced;
@@ -18,9 +19,10 @@ mod visibility;
 
 pub use bounded::Bounded;
 pub use check::{Check, Offender, Rule};
-pub use crowd::{bin, cost, eikonal, pack, skin, steer};
+pub use crowd::{bin, cost, eikonal, pack, place, skin, steer};
 pub use hair::{fiber, follow, fragments, fur, ppll, ribbon, shortcut, simulate};
 pub use image::{flip, frame};
+pub use lighting::{lightmap, post, shade, shadow};
 pub use surface::{
     bezier, decal, displace, hull, raycast, sample, terrain, tessellate, watertight,
 };

@@ -16,11 +16,11 @@ mod scan;
 mod surface;
 mod visibility;
 
-pub use crowd::{bin, cost, eikonal, pack, skin, steer};
+pub use crowd::{bin, cost, eikonal, pack, parade, place, skin, steer};
 pub use device::{Adapter, Buffer, Gpu, GridBuffer, Shader, adapters};
 pub use error::Error;
 pub use hair::{fiber, follow, fragments, fur, portrait, ppll, ribbon, shortcut, simulate};
-pub use lighting::studio;
+pub use lighting::{lightmap, post, shade, shadow, studio};
 pub use mesh::MeshBuffers;
 pub use surface::{bezier, decal, displace, hull, raycast, sample, terrain, tessellate};
 pub use visibility::{cull, hiz, lod, raster};

@@ -28,3 +28,8 @@ fn bilinear(map: texture_2d<f32>, place: vec2<f32>, repeats: bool) -> vec4<f32> 
 fn lerp(start: vec4<f32>, end: vec4<f32>, share: f32) -> vec4<f32> {
     return start + (end - start) * share;
 }
+
+// The height at a share of the way from the first texel of `heights` to the last.
+fn elevation(heights: texture_2d<f32>, share: vec2<f32>) -> f32 {
+    return bilinear(heights, share * vec2<f32>(textureDimensions(heights) - 1u) + 0.5, false).x;
+}

@@ -27,12 +27,12 @@ pub mod validate;
 mod visibility;
 
 pub use array::{Array, Arrays, Element, Scalar, Values, unravel};
-pub use crowd::{bin, cost, eikonal, pack, skin, steer};
+pub use crowd::{bin, cost, eikonal, pack, parade, place, skin, steer};
 pub use error::InputError;
 pub use glam;
 pub use grid::Grid;
 pub use hair::{fiber, follow, fragments, fur, portrait, ppll, ribbon, shortcut, simulate};
-pub use lighting::studio;
+pub use lighting::{harmonics, lightmap, post, shade, shadow, studio};
 pub use mesh::Mesh;
 pub use random::Random;
 pub use surface::{bezier, decal, displace, hull, raycast, sample, seams, terrain, tessellate};

@@ -68,6 +68,11 @@ impl DeviceArgs {
         self.adapters()?.iter().map(|adapter| self.open(adapter)).collect()
     }
 
+    /// Opens the best of the adapters asked for, if there is any.
+    pub fn open_any(&self) -> Result<Option<Gpu>> {
+        self.adapters()?.first().map(|adapter| self.open(adapter)).transpose()
+    }
+
     /// Opens the best of the adapters asked for.
     pub fn open_one(&self) -> Result<Gpu> {
         self.open(self.adapters()?.first().ok_or(NoAdapter(HOW_TO_GET_A_DRIVER.into()))?)

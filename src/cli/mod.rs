@@ -11,7 +11,9 @@ mod device;
 mod diff;
 mod eval;
 mod exit;
+mod explain;
 mod export;
+mod faults;
 mod fuzz;
 mod list;
 mod render;
@@ -54,6 +56,8 @@ enum Command {
     Diff(diff::Args),
     Fuzz(fuzz::Args),
     Shader(shader::Args),
+    Faults(faults::Args),
+    Explain(explain::Args),
     Cracks(cracks::Args),
     Seams(seams::Args),
 }
@@ -82,6 +86,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Diff(args) => diff::run(&args),
         Command::Fuzz(args) => fuzz::run(&args),
         Command::Shader(args) => shader::run(&args),
+        Command::Faults(args) => faults::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Cracks(args) => cracks::run(&args),
         Command::Seams(args) => seams::run(&args),
     }

@@ -16,7 +16,7 @@ use super::{Exit, extension, open_one};
 #[derive(clap::Args)]
 #[command(after_help = "Example: refrast render teapot.bpt -o teapot.png --on gpu")]
 pub struct Args {
-    /// A built-in scene (bezier, displaced, decals, terrain, navigation, hair, fur), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map, .tfx)
+    /// A built-in scene (bezier, displaced, decals, terrain, navigation, crowd, hair, fur), a case, or a model (.bpt, .newell, .obj, .gltf, .glb, .map, .tfx)
     #[arg(value_name = "SCENE|MODEL")]
     subject: PathBuf,
     /// The file to write: a PNG picture, or a GIF animation

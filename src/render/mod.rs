@@ -14,7 +14,7 @@ use crate::{Picture, Scene, picture};
 
 /// A picture is drawn this many times too large, and shrunk. Multisampling would be cheaper, but
 /// drivers that misplace a sample's depth then show back faces along every silhouette.
-const OVERSIZE: u32 = 2;
+pub(crate) const OVERSIZE: u32 = 2;
 
 /// How to picture a model.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@
 //! the outputs of the steps before, and has a [`Perform`] compute it. Who performs decides whether
 //! that is the reference's run, the judging of a GPU, an export, or the check of an engine's dumps.
 
+mod crowd;
 mod hair;
 mod navigation;
 mod surface;
@@ -20,6 +21,7 @@ const TABLE: &[&Scene] = &[
     &surface::DECALS,
     &surface::TERRAIN,
     &navigation::SCENE,
+    &crowd::SCENE,
     &hair::HAIR,
     &hair::FUR,
 ];

@@ -6,6 +6,7 @@
 
 pub(crate) mod crowd;
 pub(crate) mod hair;
+pub(crate) mod lighting;
 pub(crate) mod surface;
 pub(crate) mod visibility;
 
@@ -15,7 +16,7 @@ use refrast_golden::{Case, Signature};
 use refrast_gpu::{self as gpu, Gpu, Shader};
 use refrast_reference::{Arrays, InputError};
 
-use crate::{Perform, Picture, Scene};
+use crate::{History, Perform, Picture, Scene};
 
 /// Every stage, in the order of a frame.
 const TABLE: &[&Stage] = &[
@@ -38,6 +39,11 @@ const TABLE: &[&Stage] = &[
     &crowd::eikonal::STAGE,
     &crowd::bin::STAGE,
     &crowd::steer::STAGE,
+    &crowd::place::STAGE,
+    &lighting::lightmap::STAGE,
+    &lighting::shadow::STAGE,
+    &lighting::shade::STAGE,
+    &lighting::post::STAGE,
     &hair::fur::STAGE,
     &hair::simulate::STAGE,
     &hair::follow::STAGE,
@@ -106,6 +112,11 @@ pub trait Job: Send + Sync {
         Ok(vec![self.picture(outputs)?])
     }
 
+    /// What the reference's draws did at one pixel. Its outputs are left out.
+    fn history(&self, _pixel: [u32; 2]) -> Result<History, InputError> {
+        Err(InputError::new("pixel", "this case draws nothing, so its pixels have no history"))
+    }
+
     /// Has `perform` compute each step of a scene, in order. A stage has no steps.
     fn steps(&self, _perform: Perform) -> Result<(), InputError> {
         Ok(())
@@ -154,7 +165,7 @@ impl Stage {
 }
 
 /// The refusal of a `name` that is none of the `known` ones of its kind.
-pub(crate) fn unknown(kind: &str, name: &str, known: Vec<&'static str>) -> InputError {
+pub(crate) fn unknown(kind: &str, name: &str, known: Vec<&str>) -> InputError {
     let hint = match refrast_golden::nearest(name, known.iter().copied()) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None => format!("there are: {}", known.join(" ")),

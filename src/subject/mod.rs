@@ -12,7 +12,7 @@ use refrast_reference::{Arrays, InputError};
 use tally::Tally;
 
 use crate::stages::{Load, Probe};
-use crate::{Error, Job, Picture, Scene, Stage};
+use crate::{Error, History, Job, Picture, Scene, Stage};
 
 /// A case file, read and bound to its stage or scene. Each of its errors names the file.
 pub struct Subject {
@@ -117,6 +117,29 @@ impl Subject {
             Ok(job.judge(&job.twin(gpu)?)?)
         };
         tally.and_then(|tally| tally.finish(whole)).map_err(|error| self.twin_failure(error))
+    }
+
+    /// The history of one pixel. With a `gpu`, the reference snaps as that does, and its twin's values
+    /// stand beside the reference's.
+    pub fn explain(&self, pixel: [u32; 2], gpu: Option<&Gpu>) -> Result<History, Error> {
+        let explain = || {
+            let adapted = gpu
+                .map(|gpu| {
+                    Ok::<_, gpu::Error>((self.load)(&Probe::adapt(
+                        self.probes,
+                        gpu,
+                        self.case.clone(),
+                    )?)?)
+                })
+                .transpose()?;
+            let job = adapted.as_ref().unwrap_or(&self.job);
+            let history = job.history(pixel)?;
+            Ok(history.with_outputs(
+                &job.reference()?,
+                gpu.map(|gpu| job.twin(gpu)).transpose()?.as_ref(),
+            ))
+        };
+        explain().map_err(|error| self.twin_failure(error))
     }
 
     /// Judges the outputs in `folder`, one `NAME.npy` each, whoever computed them. Of a scene it takes

@@ -3,6 +3,7 @@
 mod bad_input;
 mod diff;
 mod exchange;
+mod explain;
 mod goldens;
 mod hair_files;
 mod run;

@@ -65,6 +65,11 @@ pub fn plant_bug(gpu: &Gpu, shader: &Shader, right: &str, wrong: &str) {
     gpu.replace_shader(shader, &shader.source.replace(right, wrong)).unwrap();
 }
 
+/// Whether this is the best adapter: a long test of the harness, not of a driver, runs only there.
+pub fn is_first(gpu: &Gpu) -> bool {
+    gpu.adapter().to_string() == ADAPTERS[0].to_string()
+}
+
 /// A test that runs `test` on every adapter.
 pub fn on_each_adapter(name: String, test: impl Fn(&Gpu) + Send + 'static) -> Trial {
     let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");

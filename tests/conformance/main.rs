@@ -3,6 +3,7 @@
 mod bezier;
 mod cull;
 mod displacement;
+mod frames;
 mod generated;
 mod hair;
 mod harness;
@@ -35,6 +36,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("cull", cull::TESTS),
     ("lod", lod::TESTS),
     ("hair", hair::TESTS),
+    ("frames", frames::TESTS),
     ("displacement", displacement::TESTS),
     ("navigation", navigation::TESTS),
 ];

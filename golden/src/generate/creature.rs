@@ -223,6 +223,21 @@ pub fn albedo(side: u32, hide: Vec3) -> Grid<Vec3> {
     })
 }
 
+/// Its displacement in a texture of this `side`, from 0 to 1: warts on its hide.
+pub fn warts(side: u32) -> Grid<f32> {
+    bake(side, |part, uv| {
+        let point = part.limb.point(uv);
+        let is_belly = if part.bones == [0, 0] { smooth_step((point.z - 0.1) * 16.0) } else { 0.0 };
+        // It fades toward the poles and the seam, so that their several uvs agree.
+        let inside = smooth_step(uv.y.min(1.0 - uv.y) * 14.0 - 0.4)
+            * smooth_step((uv.x - uv.x.round()).abs() * 30.0 - 0.8);
+        f32::from(part.skin == Skin::Hide)
+            * (1.0 - is_belly)
+            * inside
+            * smooth_step((mottle(point, 42.0) - 0.45) * 3.5)
+    })
+}
+
 /// Whether a point of its surface is on one of its eyes.
 pub fn is_eye(point: Vec3) -> bool {
     vec3(point.x.abs(), point.y, point.z).distance(vec3(0.115, 0.855, 0.135)) < 0.095

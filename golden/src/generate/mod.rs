@@ -4,6 +4,7 @@
 
 pub mod creature;
 mod crowd;
+pub mod daylight;
 mod hair;
 mod limb;
 mod noise;
@@ -11,7 +12,7 @@ mod surface;
 mod uniform;
 mod visibility;
 
-pub use crowd::{navigation, pack, skin};
+pub use crowd::{figure, navigation, pack, skin, valley};
 pub use hair::{groom, layers, tuft};
 use refrast_reference::{Arrays, InputError};
 pub use surface::{bezier, relief, sample};

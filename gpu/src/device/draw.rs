@@ -21,12 +21,14 @@ pub(crate) struct ColorTarget<'a> {
     /// Without a value, the texture keeps what it holds.
     pub clear: Option<[f32; 4]>,
     pub blend: Option<wgpu::BlendState>,
+    /// Gets the mean of each pixel's samples.
+    pub resolve: Option<&'a Texture>,
 }
 
 impl<'a> ColorTarget<'a> {
     /// A target that fragments replace.
     pub fn new(texture: &'a Texture, clear: Option<[f32; 4]>) -> Self {
-        Self { texture, clear, blend: None }
+        Self { texture, clear, blend: None, resolve: None }
     }
 }
 
@@ -61,6 +63,8 @@ pub(crate) enum Draw<'a> {
     Indirect(&'a Buffer<[u32; 4]>),
     /// These indices, for this many instances.
     Indexed(&'a Buffer<u32>, usize),
+    /// These indices, by this one of the draws that an earlier pass wrote.
+    IndexedIndirect(&'a Buffer<u32>, &'a Buffer<[u32; 5]>, usize),
 }
 
 impl Gpu {
@@ -103,6 +107,11 @@ impl Gpu {
         match draw {
             Draw::Vertices(count) => recording.draw(0..count as u32, 0..1),
             Draw::Indirect(arguments) => recording.draw_indirect(arguments.raw(), 0),
+            Draw::IndexedIndirect(indices, draws, index) => {
+                recording.set_index_buffer(indices.raw().slice(..), wgpu::IndexFormat::Uint32);
+                recording
+                    .draw_indexed_indirect(draws.raw(), (index * size_of::<[u32; 5]>()) as u64);
+            }
             Draw::Indexed(indices, instances) => {
                 recording.set_index_buffer(indices.raw().slice(..), wgpu::IndexFormat::Uint32);
                 recording.draw_indexed(0..indices.len() as u32, 0, 0..instances as u32);
@@ -134,11 +143,20 @@ fn begin<'a>(encoder: &'a mut CommandEncoder, pass: &Pass) -> wgpu::RenderPass<'
             ..Default::default()
         })
     };
-    let views: Vec<_> = pass.colors.iter().map(|it| view(it.texture, 0)).collect();
-    let colors = pass.colors.iter().zip(&views).map(|(target, view)| {
+    let views: Vec<_> = pass
+        .colors
+        .iter()
+        .map(|it| (view(it.texture, 0), it.resolve.map(|it| view(it, 0))))
+        .collect();
+    let colors = pass.colors.iter().zip(&views).map(|(target, (view, resolve))| {
         let clear = target.clear.map(|color| color.map(f64::from));
         let ops = operations(clear.map(|[r, g, b, a]| wgpu::Color { r, g, b, a }));
-        Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+        Some(wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: resolve.as_ref(),
+            ops,
+        })
     });
     let depth = pass.depth.map(|it| (view(it.texture, it.layer), it.clear));
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {

@@ -114,6 +114,15 @@ impl Gpu {
         Ok(measured)
     }
 
+    /// Refuses work that reads a texture with so many `samples`, where that cannot be done.
+    pub(crate) fn require_sample_reads(&self, samples: u32) -> Result<(), Error> {
+        if samples > 1 && self.adapter.info().backend == wgpu::Backend::Gl {
+            let cause = "wgpu cannot bind a multisampled texture on OpenGL, to read its samples";
+            return Err(Error::Unsupported(cause.into()));
+        }
+        Ok(())
+    }
+
     /// Refuses work that needs `flags` on an adapter that falls short of WebGPU there.
     pub(crate) fn require(&self, flags: wgpu::DownlevelFlags) -> Result<(), Error> {
         let missing = flags - self.adapter.raw().get_downlevel_capabilities().flags;

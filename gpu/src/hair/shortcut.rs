@@ -35,6 +35,7 @@ pub(super) fn blend(
     let blending = |texture, src_factor, dst_factor| {
         let component = wgpu::BlendComponent { src_factor, dst_factor, ..Default::default() };
         [ColorTarget {
+            resolve: None,
             texture,
             clear: None,
             blend: Some(wgpu::BlendState { color: component, alpha: component }),

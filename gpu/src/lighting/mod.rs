@@ -1,3 +1,7 @@
 //! What turns surfaces into pictures.
 
+pub mod lightmap;
+pub mod post;
+pub mod shade;
+pub mod shadow;
 pub mod studio;

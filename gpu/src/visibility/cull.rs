@@ -16,6 +16,9 @@ use crate::{Buffer, Error, Gpu, Shader, scan};
 pub const SHADER: Shader =
     Shader { name: "cull", source: compute_source!("cull.wgsl", "remoteness.wgsl") };
 
+/// A bug in a replaced `hiz` shader must not be blamed on this stage.
+const PYRAMID: Shader = Shader { name: "cull pyramid", ..hiz::SHADER };
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Params {
@@ -111,7 +114,7 @@ fn pyramid(gpu: &Gpu, Scene { depth, order, .. }: &Scene) -> Result<PyramidBuffe
     let most = gpu.max_elements::<f32>();
     if depth.cells().len() <= most {
         let depth = DepthBuffer::upload(gpu, depth)?;
-        return gpu.submit(|encoder| hiz::encode(gpu, encoder, &depth, *order));
+        return gpu.submit(|encoder| hiz::encode_with(gpu, encoder, &PYRAMID, &depth, *order));
     }
     // From level 2 down, even the largest pyramid fits WebGPU's default binding.
     let levels = hiz::build(gpu, depth, *order)?;

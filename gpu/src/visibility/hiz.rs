@@ -78,12 +78,22 @@ pub fn encode(
     depth: &DepthBuffer,
     order: DepthOrder,
 ) -> Result<PyramidBuffer, Error> {
+    encode_with(gpu, encoder, &SHADER, depth, order)
+}
+
+pub(super) fn encode_with(
+    gpu: &Gpu,
+    encoder: &mut CommandEncoder,
+    shader: &Shader,
+    depth: &DepthBuffer,
+    order: DepthOrder,
+) -> Result<PyramidBuffer, Error> {
     let count = layout(depth.size, 1).map(|[width, height, _]| (width * height) as usize).sum();
     let texels = gpu.zeroed("pyramid", count)?;
     let bytes = |texels: u32| u64::from(texels) * size_of::<f32>() as u64;
     let mut level = depth.clone();
     for [width, height, start] in layout(depth.size, 1) {
-        level = encode_level(gpu, encoder, &level, order)?;
+        level = encode_level(gpu, encoder, shader, &level, order)?;
         let (from, to) = (level.values.raw(), texels.raw());
         encoder.copy_buffer_to_buffer(from, 0, to, bytes(start), bytes(width * height));
     }
@@ -93,6 +103,7 @@ pub fn encode(
 fn encode_level(
     gpu: &Gpu,
     encoder: &mut CommandEncoder,
+    shader: &Shader,
     source: &DepthBuffer,
     order: DepthOrder,
 ) -> Result<DepthBuffer, Error> {
@@ -101,7 +112,7 @@ fn encode_level(
     let reversed_z = u32::from(order == DepthOrder::Reversed);
     let params = gpu.uniform(0, &[source.size[0], source.size[1], source.samples, reversed_z])?;
     let bindings = [params, source.values.read(1), values.write(2)];
-    gpu.dispatch(encoder, &SHADER, "reduce", &bindings, Work::Items(values.len()))?;
+    gpu.dispatch(encoder, shader, "reduce", &bindings, Work::Items(values.len()))?;
     Ok(DepthBuffer { size, samples: 1, values })
 }
 
@@ -141,7 +152,7 @@ fn halve_in_bands(gpu: &Gpu, source: Depth, order: DepthOrder) -> Result<Grid<f3
         let values = &source.values[2 * y * row_length..end * row_length];
         let band = Depth::new([source.size[0], (end - 2 * y) as u32], source.samples, values);
         let band = DepthBuffer::upload(gpu, band)?;
-        let halved = gpu.submit(|encoder| encode_level(gpu, encoder, &band, order))?;
+        let halved = gpu.submit(|encoder| encode_level(gpu, encoder, &SHADER, &band, order))?;
         texels.extend(gpu.download(&halved.values)?);
     }
     Ok(Grid::from_vec(width, height, texels)?)

@@ -2,10 +2,10 @@
 //!
 //! The lights move with the camera, and both sides of a triangle are lit.
 
-use glam::{Vec2, Vec3, Vec4Swizzles, vec3};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles, vec3};
 
 use crate::camera::Camera;
-use crate::raster::{Pipeline, Primitives, Target};
+use crate::raster::{Fragment, Pipeline, Primitives, Target, Touch, Tracer};
 use crate::{Grid, InputError, math, validate};
 
 /// The linear colour of the backdrop.
@@ -84,66 +84,91 @@ impl Clay {
 
 /// The picture, in linear colour.
 pub fn draw(shot: &Shot, clay: &Clay) -> Result<Grid<Vec3>, InputError> {
-    let (Clay { positions, normals, colors, .. }, triangles) = (clay, clay.all_triangles());
-    validate::length("normals", normals.len(), positions.len())?;
-    colors.iter().try_for_each(|it| validate::length("colors", it.len(), positions.len()))?;
-    validate::indices("indices", &triangles, positions.len())?;
-    let Camera { view, projection, .. } = shot.camera;
-    let clip = |vertex: usize| {
-        math::transform(&projection, math::transform_point(&view, positions[vertex]))
-    };
-    let half = Vec2::from(shot.size.map(|it| it as f32 / 2.0));
-
-    // A wireframe needs each corner's distance from the edge opposite, so it shares no vertex.
-    let corners: Vec<_> =
-        if shot.wireframe { (0..3 * triangles.len() as u32).collect() } else { Vec::new() };
-    let mut target = Target::new(shot.size[0], shot.size[1], 1, BACKDROP)?;
-    target.draw(
-        &Pipeline { subpixel_bits: shot.subpixel_bits, ..Pipeline::default() },
-        if shot.wireframe {
-            Primitives::indexed(corners.len(), &corners)
-        } else {
-            Primitives::indexed(positions.len(), triangles.as_flattened())
-        },
-        |index| {
-            let (vertex, edges) = if shot.wireframe {
-                let vertices =
-                    [0, 1, 2].map(|step| triangles[index / 3][(index + step) % 3] as usize);
-                let [a, b, c] = vertices.map(|it| clip(it).xy() / clip(it).w * half);
-                (
-                    vertices[0],
-                    Vec3::AXES[index % 3]
-                        * ((b - a).perp_dot(c - a).abs() / b.distance(c).max(1e-6)),
-                )
-            } else {
-                (index, Vec3::splat(2.0))
-            };
-            let (position, normal) = (
-                math::transform_point(&view, positions[vertex]).xyz(),
-                math::transform(&view, normals[vertex].extend(0.0)).xyz(),
-            );
-            // Times depth, so that they interpolate linearly on the screen.
-            (
-                clip(vertex),
-                [
-                    position,
-                    normal,
-                    colors.as_ref().map_or(CLAY, |it| it[vertex]),
-                    edges * -position.z,
-                ],
-            )
-        },
-        |fragment| {
-            let [position, normal, color, edges] =
-                [0, 1, 2, 3].map(|i| fragment.perspective(|varyings| varyings[i]));
-            let clear = (edges.min_element() / -position.z).clamp(0.1, 1.0);
-            Some(
-                shade(position, if fragment.front_facing() { normal } else { -normal }, color)
-                    * (clear * clear),
-            )
-        },
-    )?;
+    let (draw, mut target) =
+        (Draw::new(shot, clay)?, Target::new(shot.size[0], shot.size[1], 1, BACKDROP)?);
+    target.draw(&draw.pipeline, draw.primitives(), |it| draw.vertex(it), |it| Some(color(it)))?;
     Ok(target.values().resolve())
+}
+
+/// What each triangle of that picture does at one `pixel`.
+pub fn trace(shot: &Shot, clay: &Clay, pixel: [u32; 2]) -> Result<Vec<Touch>, InputError> {
+    let draw = Draw::new(shot, clay)?;
+    Tracer::new(shot.size, 1, pixel)?.draw(
+        &draw.pipeline,
+        draw.primitives(),
+        |it| draw.vertex(it),
+        |it| Some(color(it).extend(1.0)),
+    )
+}
+
+/// The position and the normal in view space, the colour, and the distance from each edge in pixels.
+/// That is times depth, so that it interpolates linearly on the screen.
+type Varyings = [Vec3; 4];
+
+struct Draw<'a> {
+    shot: &'a Shot,
+    clay: &'a Clay,
+    triangles: Vec<[u32; 3]>,
+    pipeline: Pipeline,
+}
+
+impl<'a> Draw<'a> {
+    fn new(shot: &'a Shot, clay: &'a Clay) -> Result<Self, InputError> {
+        let (count, triangles) = (clay.positions.len(), clay.all_triangles());
+        validate::length("normals", clay.normals.len(), count)?;
+        clay.colors.iter().try_for_each(|it| validate::length("colors", it.len(), count))?;
+        validate::indices("indices", &triangles, count)?;
+        Ok(Self {
+            shot,
+            clay,
+            triangles,
+            pipeline: Pipeline { subpixel_bits: shot.subpixel_bits, ..Pipeline::default() },
+        })
+    }
+
+    /// A wireframe needs each corner's distance from the edge opposite, so it shares no vertex.
+    fn primitives(&self) -> Primitives<'_> {
+        match self.shot.wireframe {
+            true => Primitives::sequential(3 * self.triangles.len()),
+            false => Primitives::indexed(self.clay.positions.len(), self.triangles.as_flattened()),
+        }
+    }
+
+    fn vertex(&self, index: usize) -> (Vec4, Varyings) {
+        let (Clay { positions, normals, colors, .. }, Camera { view, projection, .. }) =
+            (self.clay, &self.shot.camera);
+        let clip = |vertex: usize| {
+            math::transform(projection, math::transform_point(view, positions[vertex]))
+        };
+        let (mut vertex, mut edges) = (index, Vec3::splat(2.0));
+        if self.shot.wireframe {
+            let vertices =
+                [0, 1, 2].map(|step| self.triangles[index / 3][(index + step) % 3] as usize);
+            let [a, b, c] = vertices.map(|it| {
+                clip(it).xy() / clip(it).w * Vec2::from(self.shot.size.map(|it| it as f32 / 2.0))
+            });
+            (vertex, edges) = (
+                vertices[0],
+                Vec3::AXES[index % 3] * ((b - a).perp_dot(c - a).abs() / b.distance(c).max(1e-6)),
+            );
+        }
+        let (position, normal) = (
+            math::transform_point(view, positions[vertex]).xyz(),
+            math::transform(view, normals[vertex].extend(0.0)).xyz(),
+        );
+        (
+            clip(vertex),
+            [position, normal, colors.as_ref().map_or(CLAY, |it| it[vertex]), edges * -position.z],
+        )
+    }
+}
+
+fn color(fragment: &Fragment<Varyings>) -> Vec3 {
+    let [position, normal, albedo, edges] =
+        [0, 1, 2, 3].map(|i| fragment.perspective(|varyings| varyings[i]));
+    let clear = (edges.min_element() / -position.z).clamp(0.1, 1.0);
+    shade(position, if fragment.front_facing() { normal } else { -normal }, albedo)
+        * (clear * clear)
 }
 
 fn shade(position: Vec3, normal: Vec3, albedo: Vec3) -> Vec3 {

@@ -4,6 +4,7 @@ pub mod bezier;
 pub mod cull;
 pub mod hair;
 pub mod hiz;
+pub mod lighting;
 pub mod lod;
 pub mod navigation;
 pub mod pack;

@@ -66,11 +66,7 @@ impl Terrain {
 
     /// Refuses a value out of range.
     pub fn validate(&self) -> Result<(), InputError> {
-        validate::map("heights", &self.heights)?;
-        self.extent
-            .to_array()
-            .into_iter()
-            .try_for_each(|it| validate::within("extent", it, 1e-6..=MAX_MAGNITUDE))?;
+        validate_heights(&self.heights, self.extent)?;
         self.tiles.into_iter().try_for_each(|it| validate::within("tiles", it, 1..=256))?;
         validate::within("detail", self.detail, 0.0..=1e6)?;
         validate::moderate("levels", &self.levels)?;
@@ -93,10 +89,8 @@ impl Terrain {
     /// The y at a place in tiles, moved by `step` texels.
     #[inline]
     fn y<R: Real>(&self, place: Vector<R, 2>, step: [f32; 2]) -> R {
-        let cells = Vector::of(self.heights.size().map(|it| (it - 1) as f32));
-        let texel = place / Vector::of(self.tiles.map(|it| it as f32)) * cells
-            + Vector::of(step.map(|it| it + 0.5));
-        maps::height_at(&self.heights, texel) * self.extent.y
+        elevation(&self.heights, place / Vector::of(self.tiles.map(|it| it as f32)), step)
+            * self.extent.y
     }
 
     /// The point at a place in tiles.
@@ -157,6 +151,22 @@ impl Terrain {
         let (position, normal) = (self.position(place), self.normal(place));
         (position, normal, self.materials(position[1], normal[1]))
     }
+}
+
+/// Refuses heights or an extent out of range.
+pub fn validate_heights(heights: &Grid<f32>, extent: Vec3) -> Result<(), InputError> {
+    validate::map("heights", heights)?;
+    extent
+        .to_array()
+        .into_iter()
+        .try_for_each(|it| validate::within("extent", it, 1e-6..=MAX_MAGNITUDE))
+}
+
+/// The height at a `share` of the way along x and z, moved by `step` texels.
+#[inline]
+pub fn elevation<R: Real>(heights: &Grid<f32>, share: Vector<R, 2>, step: [f32; 2]) -> R {
+    let cells = Vector::of(heights.size().map(|it| (it - 1) as f32));
+    maps::height_at(heights, share * cells + Vector::of(step.map(|it| it + 0.5)))
 }
 
 /// The colour of a blend of the [`PALETTE`].

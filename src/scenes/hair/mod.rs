@@ -15,10 +15,11 @@ use refrast_reference::skin::{Affine, Animation, Vertex};
 use refrast_reference::{Array, Arrays, Grid, InputError, Scalar, math};
 
 use super::{Perform, Scene, by_reference};
+use crate::history::Entry;
 use crate::stages::SUBPIXEL_BITS;
 use crate::stages::crowd::skin::CHARACTER;
 use crate::stages::hair::simulate::{CAPSULES, REST};
-use crate::{Job, Picture, picture};
+use crate::{History, Job, Picture, Stage, picture};
 
 #[rustfmt::skip]
 const PARAMS: &[&str] = &[
@@ -127,5 +128,46 @@ impl Job for Groom {
 
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
         Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        let (mut history, per_strand) =
+            (History::new(self.setup.view.size, pixel)?, 2 * (self.rest.width() - 1));
+        self.steps(&mut |step, case| {
+            let at_pixel = || Stage::named(&case.stage)?.job(case.clone())?.history(pixel);
+            let named = |draw: &str, entry: Entry| Entry { draw: draw.into(), ..entry };
+            let outputs = by_reference(step, case.clone())?;
+            match step {
+                "body" => history
+                    .primitives
+                    .extend(at_pixel()?.primitives.into_iter().map(|it| named("body", it))),
+                "fragments" => history.primitives.extend(
+                    at_pixel()?
+                        .primitives
+                        .into_iter()
+                        .map(|it| named("hair", it).in_instances(per_strand)),
+                ),
+                "fiber" => {
+                    let (pixels, primitives): (Vec<[u32; 2]>, Vec<u32>) =
+                        (case.inputs.list("pixels")?, case.inputs.list("primitives")?);
+                    let shaded: Vec<_> = pixels
+                        .into_iter()
+                        .zip(primitives)
+                        .zip(outputs.list("colors")?)
+                        .filter(|it| it.0.0 == pixel)
+                        .collect();
+                    for Entry { touch, .. } in
+                        history.primitives.iter_mut().filter(|it| it.draw == "hair")
+                    {
+                        touch.color =
+                            shaded.iter().find(|it| it.0.1 == touch.primitive).map(|it| it.1);
+                    }
+                }
+                "ppll" | "shortcut" => history.fragments = at_pixel()?.fragments,
+                _ => (),
+            }
+            Ok(outputs)
+        })?;
+        Ok(history)
     }
 }

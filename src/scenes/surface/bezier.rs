@@ -63,7 +63,7 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
 
 impl Shape for Patches {
     fn chain(&self, perform: Perform) -> Result<Clay, InputError> {
-        let (points, triangles) = tessellated(perform, self.factors.to_vec(), self.pattern)?;
+        let (points, triangles, _) = tessellated(perform, self.factors.to_vec(), self.pattern)?;
         let case = Case::new("bezier")
             .with_input("control", Array::from_list(self.control.clone()))
             .with_input("uv", Array::from_list(points.uvs));

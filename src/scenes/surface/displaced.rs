@@ -148,7 +148,7 @@ impl Displaced {
         hull: &hull::Options,
     ) -> Result<Clay, InputError> {
         let factors = perform("hull", stage::hull::case(&self.mesh, hull))?.list("factors")?;
-        let (points, triangles) = tessellated(perform, factors, self.pattern)?;
+        let (points, triangles, _) = tessellated(perform, factors, self.pattern)?;
         let surface = stage::displace::surface(&perform(
             "displace",
             stage::displace::case(self.domain(points)),

@@ -19,9 +19,11 @@ pub(crate) use self::decals::SCENE as DECALS;
 pub(crate) use self::displaced::SCENE as DISPLACED;
 pub(crate) use self::terrain::SCENE as TERRAIN;
 use super::{Perform, by_reference};
+use crate::history::Entry;
+use crate::render::OVERSIZE;
 use crate::stages::surface as stage;
 use crate::stages::visibility::raster;
-use crate::{Job, Picture, picture, render};
+use crate::{History, Job, Picture, picture, render};
 
 /// The parameters that all of these scenes have, and then their own.
 macro_rules! params {
@@ -55,15 +57,18 @@ fn view(params: &Params) -> Result<render::Options, InputError> {
     view.validate().map(|()| view)
 }
 
-/// The step that tessellates `factors`: its points, and their triangles.
+/// Points, their triangles, and the first triangle of each patch.
+type Tessellated = (Points, Vec<[u32; 3]>, Vec<u32>);
+
+/// The step that tessellates `factors`.
 pub(super) fn tessellated(
     perform: Perform,
     factors: Vec<f32>,
     options: tessellate::Options,
-) -> Result<(Points, Vec<[u32; 3]>), InputError> {
+) -> Result<Tessellated, InputError> {
     let made = perform("tessellate", stage::tessellate::case((options, factors)))?;
-    let triangles = made.list("indices")?;
-    Ok((Points::of(made.list("points")?, &triangles, &made.list("offsets")?), triangles))
+    let (triangles, offsets) = (made.list("indices")?, made.list("offsets")?);
+    Ok((Points::of(made.list("points")?, &triangles, &offsets), triangles, offsets))
 }
 
 fn arrays(oversized: &Grid<Vec3>) -> Arrays {
@@ -93,5 +98,28 @@ impl<S: Shape> Job for Exhibit<S> {
 
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
         Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        let (mut history, mut starts) =
+            (History::new(self.shot.size.map(|it| it / OVERSIZE), pixel)?, Vec::new());
+        let clay = self.shape.chain(&mut |step, case| {
+            let outputs = by_reference(step, case)?;
+            starts.extend(outputs.optional_list::<u32>("offsets")?.unwrap_or_default());
+            Ok(outputs)
+        })?;
+        for part in 0..OVERSIZE * OVERSIZE {
+            let [x, y] =
+                [pixel[0] * OVERSIZE + part % OVERSIZE, pixel[1] * OVERSIZE + part / OVERSIZE];
+            let entry = |touch| {
+                Entry::new(&format!("subpixel {part}"), touch)
+                    .in_instances(clay.triangles.len() as u32)
+                    .in_patches(&starts)
+            };
+            history
+                .primitives
+                .extend(studio::trace(&self.shot, &clay, [x, y])?.into_iter().map(entry));
+        }
+        Ok(history)
     }
 }

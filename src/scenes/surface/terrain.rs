@@ -70,7 +70,7 @@ impl Shape for Landscape {
     fn chain(&self, perform: Perform) -> Result<Clay, InputError> {
         let factors = perform("factors", stage::case(&self.terrain, Some(self.eye), None))?
             .list("factors")?;
-        let (points, triangles) = tessellated(perform, factors, TESSELLATION)?;
+        let (points, triangles, _) = tessellated(perform, factors, TESSELLATION)?;
         let Land { positions, normals, colors, .. } =
             stage::land(&perform("terrain", stage::case(&self.terrain, None, Some(points)))?)?;
         let mut clay = Clay::new(positions, normals, triangles);

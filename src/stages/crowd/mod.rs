@@ -4,5 +4,6 @@ pub mod bin;
 pub mod cost;
 pub mod eikonal;
 pub mod pack;
+pub mod place;
 pub mod skin;
 pub mod steer;

@@ -114,7 +114,7 @@ fn unpack_cases() -> BoxedStrategy<Case> {
     (strategy::pack::bounds(), strategy::pack::layout(), packed).prop_map(case).boxed()
 }
 
-fn vertices(arrays: &Arrays) -> Result<Vertices, InputError> {
+pub(crate) fn vertices(arrays: &Arrays) -> Result<Vertices, InputError> {
     let (positions, normals) = (arrays.list("positions")?, arrays.list("normals")?);
     Ok(Vertices::new(positions, normals, arrays.list("tangents")?, arrays.list("uvs")?))
 }

@@ -11,7 +11,7 @@ use refrast_reference::{Array, Arrays, Grid, InputError, strategy};
 
 use super::layers;
 use crate::stages::SUBPIXEL_BITS;
-use crate::{Job, Picture, Stage, picture};
+use crate::{History, Job, Picture, Stage, picture};
 
 pub(crate) const STAGE: Stage = Stage {
     name: "fragments",
@@ -74,5 +74,9 @@ impl Job for Capture {
             sums[(x, y)] += color.truncate() * 0.15;
         }
         Ok(picture::of_linear(&sums))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        History::of_triangles(&self.0, self.1, pixel)
     }
 }

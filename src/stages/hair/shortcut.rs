@@ -10,7 +10,7 @@ use refrast_reference::{Array, Arrays, InputError, shortcut, strategy};
 
 use super::layers;
 use crate::stages::SUBPIXEL_BITS;
-use crate::{Job, Picture, Stage, picture};
+use crate::{History, Job, Picture, Stage, picture};
 
 pub(crate) const STAGE: Stage = Stage {
     name: "shortcut",
@@ -55,5 +55,9 @@ impl Job for Shortcut {
 
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
         Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        History::of_layers(&self.0, self.1, pixel)
     }
 }

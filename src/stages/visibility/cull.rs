@@ -30,7 +30,7 @@ pub(crate) const STAGE: Stage = Stage {
     .with_generators(GENERATORS),
     shader: gpu::cull::SHADER,
     load,
-    strategy: cases,
+    strategy: || strategy::cull::scene(130, 300).prop_map(case).boxed(),
     optional_outputs: &[],
     list_outputs: &["visible"],
     probes: &[],
@@ -50,16 +50,13 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
     Ok(Box::new(Cull(scene)))
 }
 
-fn cases() -> BoxedStrategy<Case> {
-    let case = |scene: Scene| {
-        Case::new(STAGE.name)
-            .with_param("reversed_z", scene.order == DepthOrder::Reversed)
-            .with_input("depth", Array::from_grid(scene.depth))
-            .with_input("spheres", Array::from_list(scene.spheres))
-            .with_input("view", Array::from_matrix(&scene.view))
-            .with_input("projection", Array::from_matrix(&scene.projection))
-    };
-    strategy::cull::scene(130, 300).prop_map(case).boxed()
+pub(crate) fn case(scene: Scene) -> Case {
+    Case::new(STAGE.name)
+        .with_param("reversed_z", scene.order == DepthOrder::Reversed)
+        .with_input("depth", Array::from_grid(scene.depth))
+        .with_input("spheres", Array::from_list(scene.spheres))
+        .with_input("view", Array::from_matrix(&scene.view))
+        .with_input("projection", Array::from_matrix(&scene.projection))
 }
 
 fn arrays(visible: Vec<u32>) -> Arrays {

@@ -48,7 +48,7 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
     Ok(Box::new(Lod { positions, visible, options }))
 }
 
-fn case((options, positions, visible): (Options, Vec<Vec3>, Vec<u32>)) -> Case {
+pub(crate) fn case((options, positions, visible): (Options, Vec<Vec3>, Vec<u32>)) -> Case {
     Case::new(STAGE.name)
         .with_param("eye", options.eye.to_array())
         .with_param("distances", options.distances)
@@ -65,7 +65,7 @@ fn arrays(Selection { sets, draws, level, .. }: Selection) -> Arrays {
         .with("level", Array::from_list(vec![level]))
 }
 
-fn selection(outputs: &Arrays) -> Result<Selection, InputError> {
+pub(crate) fn selection(outputs: &Arrays) -> Result<Selection, InputError> {
     let [near, middle, far] = Selection::NAMES.map(|name| outputs.list(name));
     Ok(Selection::new([near?, middle?, far?], outputs.single("draws")?, outputs.single("level")?))
 }

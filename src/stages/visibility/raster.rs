@@ -8,6 +8,7 @@ use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::raster::{self, Blend, Frame, Mesh, Samples, Settings};
 use refrast_reference::{Array, Arrays, Element, InputError, Scalar, strategy};
 
+use crate::History;
 use crate::picture::{self, Picture};
 use crate::stages::{Job, SUBPIXEL_BITS, Stage};
 
@@ -217,5 +218,13 @@ impl Job for Raster {
             Vec4::from(color.map(f32::from))
         });
         Ok(colors.resolve().map(|color| color.to_array().map(|channel| channel as u8)))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        let Settings { width, height, samples, clear_depth, .. } = self.settings;
+        let mut tracer =
+            raster::Tracer::new([width, height], samples, pixel)?.cleared_to(clear_depth);
+        Ok(History::new([width, height], pixel)?
+            .with_draw("raster", tracer.draw_mesh(&self.settings, &self.mesh())?))
     }
 }

@@ -64,10 +64,7 @@ impl Attachments {
     /// Attachments for ids and depth.
     pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self, Error> {
         settings.validate(&Mesh::new(&[]))?;
-        if settings.samples > 1 && gpu.adapter().info().backend == wgpu::Backend::Gl {
-            let cause = "wgpu cannot bind a multisampled texture on OpenGL, to read its samples";
-            return Err(Error::Unsupported(cause.into()));
-        }
+        gpu.require_sample_reads(settings.samples)?;
         let texture = |label, format| {
             gpu.attachment(label, [settings.width, settings.height], format, settings.samples)
         };

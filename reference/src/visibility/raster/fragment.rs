@@ -93,10 +93,16 @@ impl<'a, V> Fragment<'a, V> {
     /// The varying that `select` picks, interpolated with perspective correction.
     #[inline]
     pub fn perspective<A: Varying>(&self, select: impl Fn(&V) -> A) -> A {
+        self.mix(self.barycentrics(), select)
+    }
+
+    /// The weight of each of its primitive's vertices, with perspective correction.
+    #[inline]
+    pub fn barycentrics(&self) -> Vec3 {
         let (origins, weights) = (self.origins(), self.window_weights());
         let [a, b, c] = [0, 1, 2].map(|corner| weights[corner] / origins[corner].w);
         let sum = a + b + c;
-        self.mix([a / sum, b / sum, c / sum], origins.map(|origin| origin.weights), select)
+        self.in_primitive([a / sum, b / sum, c / sum], origins.map(|origin| origin.weights))
     }
 
     /// The varying that `select` picks, interpolated linearly in the window.
@@ -104,7 +110,7 @@ impl<'a, V> Fragment<'a, V> {
     pub fn linear<A: Varying>(&self, select: impl Fn(&V) -> A) -> A {
         let w = Vec3::from(self.vertices().map(|v| self.source.draw.vertices[v].position.w));
         let corners = self.origins().map(|origin| origin.weights * w / origin.w);
-        self.mix(self.window_weights(), corners, select)
+        self.mix(self.in_primitive(self.window_weights(), corners), select)
     }
 
     /// This fragment, evaluated inside its primitive: at the pixel's centre if every sample is
@@ -149,16 +155,15 @@ impl<'a, V> Fragment<'a, V> {
 
     /// Mixes the triangle's corners by `weights`; each corner is a mix of the primitive's vertices.
     #[inline]
-    fn mix<A: Varying>(
-        &self,
-        weights: [f32; 3],
-        corners: [Vec3; 3],
-        select: impl Fn(&V) -> A,
-    ) -> A {
-        let weights = match self.source.triangle.piece {
+    fn in_primitive(&self, weights: [f32; 3], corners: [Vec3; 3]) -> Vec3 {
+        match self.source.triangle.piece {
             Some(_) => corners[0] * weights[0] + corners[1] * weights[1] + corners[2] * weights[2],
             None => Vec3::from(weights),
-        };
+        }
+    }
+
+    #[inline]
+    fn mix<A: Varying>(&self, weights: Vec3, select: impl Fn(&V) -> A) -> A {
         let [a, b, c] = self.vertices().map(|vertex| select(&self.source.varyings[vertex]));
         // In this form a constant varying stays exactly constant.
         a + ((b - a) * weights.y + (c - a) * weights.z)

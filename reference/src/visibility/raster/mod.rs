@@ -36,6 +36,7 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod tracer;
 mod triangle;
 
 pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation};
@@ -45,3 +46,4 @@ pub use pipeline::{Compare, Cull, DepthBias, FrontFace, Pipeline, Rect, Topology
 pub use primitives::Primitives;
 pub use samples::{Samples, sample_positions};
 pub use target::{Target, Texel};
+pub use tracer::{Outcome, Touch, Tracer};

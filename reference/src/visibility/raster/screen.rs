@@ -45,6 +45,8 @@ pub(super) struct Screen {
     /// The pixels that the draw may change.
     pub region: Rect,
     pub volume: Volume,
+    /// No sample is nearer than this to its pixel's border.
+    pub inset: i32,
     samples: &'static [[u32; 2]],
     subpixel_bits: u32,
     /// Half the target's size, in subpixel steps.
@@ -56,11 +58,13 @@ impl Screen {
         let [width, height, samples] = size;
         pipeline.validate(width, height)?;
         let half_size = DVec2::new(width.into(), height.into()) / 2.0;
+        let (bits, samples) = (pipeline.subpixel_bits.max(SAMPLE_BITS), sample_positions(samples)?);
         Ok(Self {
-            bits: pipeline.subpixel_bits.max(SAMPLE_BITS),
+            bits,
+            inset: (samples[0][1] << (bits - SAMPLE_BITS)) as i32,
             region: pipeline.region(width, height),
             volume: Volume { guard_band: GUARD_BAND / half_size },
-            samples: sample_positions(samples)?,
+            samples,
             subpixel_bits: pipeline.subpixel_bits,
             half_size: half_size * f64::from(1 << pipeline.subpixel_bits),
         })
@@ -114,8 +118,7 @@ impl Screen {
     /// The pixels of the region that may have a sample within the bounding box of `points`.
     #[inline]
     pub fn bounds(&self, [a, b, c]: [Point; 3]) -> Option<Rect> {
-        // No sample is nearer than this to its pixel's border.
-        let inset = (self.samples[0][1] << (self.bits - SAMPLE_BITS)) as i32;
+        let inset = self.inset;
         let [(x, width), (y, height)] = [0, 1].map(|axis| {
             let (low, high) =
                 (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));

@@ -1,0 +1,42 @@
+//! The light map: an invocation for each texel.
+
+use glam::{UVec4, Vec3, Vec4};
+use refrast_reference::Grid;
+use refrast_reference::lightmap::{self, Bake, Daylight};
+
+use crate::device::{Binding, Work, compute_source};
+use crate::{Error, Gpu, GridBuffer, Shader};
+
+/// The stage's WGSL.
+pub const SHADER: Shader = Shader {
+    name: "lightmap",
+    source: compute_source!("lightmap.wgsl", "harmonics.wgsl", "../maps.wgsl", "../vectors.wgsl"),
+};
+
+/// Records the baking of each texel's coefficients.
+pub fn encode(
+    gpu: &Gpu,
+    encoder: &mut wgpu::CommandEncoder,
+    bake: &Bake,
+) -> Result<GridBuffer<[Vec3; 9]>, Error> {
+    bake.validate()?;
+    let (map, Daylight { sun, sunlight, sky, ground, .. }) =
+        (GridBuffer::zeroed(gpu, "coefficients", bake.size)?, bake.daylight);
+    let size: Vec4 = bytemuck::cast(UVec4::new(bake.size[0], bake.size[1], 0, 0));
+    let mut rows = [bake.extent, sun, sunlight, sky, ground]
+        .map(|it| it.extend(0.0))
+        .into_iter()
+        .chain([size])
+        .chain(lightmap::azimuths().map(|it| it.extend(0.0).extend(0.0)));
+    let params: [Vec4; 6 + lightmap::AZIMUTHS] =
+        std::array::from_fn(|_| rows.next().unwrap_or_default());
+    let heights = gpu.upload_texture("heights", &bake.heights, wgpu::TextureFormat::R32Float)?;
+    let bindings = [gpu.uniform(0, &params)?, Binding::floats(1, &heights), map.cells().write(2)];
+    gpu.dispatch(encoder, &SHADER, "bake", &bindings, Work::Items(map.area()))?;
+    Ok(map)
+}
+
+/// The coefficients of each texel, read back.
+pub fn bake(gpu: &Gpu, bake: &Bake) -> Result<Grid<[Vec3; 9]>, Error> {
+    gpu.submit(|encoder| encode(gpu, encoder, bake))?.download(gpu)
+}

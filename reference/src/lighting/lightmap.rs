@@ -1,0 +1,157 @@
+//! A light map of spherical harmonics, baked from a terrain under a sun and an even sky.
+//!
+//! Each texel finds its horizon in a ring of directions. Above it is sky, and below it ground.
+
+use std::array::from_fn;
+use std::f32::consts::TAU;
+
+use glam::{Vec2, Vec3, vec3};
+use rayon::prelude::*;
+
+use crate::harmonics::{Harmonics, basis};
+use crate::real::{Real, TINY, Vector};
+use crate::validate::{self, MAX_MAGNITUDE};
+use crate::{Grid, InputError, limits, terrain};
+
+type V3<R> = Vector<R, 3>;
+
+/// The directions in which the horizon is found.
+pub const AZIMUTHS: usize = 16;
+
+/// The bands of equal solid angle between the level horizon and the zenith.
+const BANDS: usize = 8;
+
+/// The heights that are read in each direction, ever farther apart, over half of the terrain.
+const STEPS: usize = 24;
+
+/// The sun sets over this much of the tangent of its elevation.
+const PENUMBRA: f32 = 0.06;
+
+/// The integral of the first basis function: √4π.
+const WHOLE_SPHERE: f32 = 3.544_907_8;
+
+/// What lights a terrain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Daylight {
+    /// The way to the sun, of any length.
+    pub sun: Vec3,
+    /// The irradiance of a surface that faces it.
+    pub sunlight: Vec3,
+    /// The radiance of the sky.
+    pub sky: Vec3,
+    /// The radiance of the ground.
+    pub ground: Vec3,
+}
+
+impl Default for Daylight {
+    /// Late afternoon.
+    fn default() -> Self {
+        Self {
+            sun: vec3(0.78, 0.42, 0.45),
+            sunlight: vec3(7.0, 5.3, 3.4),
+            sky: vec3(0.3, 0.42, 0.62),
+            ground: vec3(0.16, 0.14, 0.08),
+        }
+    }
+}
+
+impl Daylight {
+    /// Refuses a sun that has set, and light that is negative or huge.
+    pub fn validate(&self) -> Result<(), InputError> {
+        validate::moderate("sun", &self.sun.to_array())?;
+        validate::within("sun", self.sun.y, 1e-6..=MAX_MAGNITUDE)?;
+        let lights = [("sunlight", self.sunlight), ("sky", self.sky), ("ground", self.ground)];
+        lights.into_iter().try_for_each(|(name, color)| {
+            color.to_array().into_iter().try_for_each(|it| validate::within(name, it, 0.0..=1e4))
+        })
+    }
+}
+
+/// Everything that the stage takes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bake {
+    /// The heights of a [`Terrain`](terrain::Terrain).
+    pub heights: Grid<f32>,
+    /// Its extent.
+    pub extent: Vec3,
+    /// The light map's width and height. It covers the terrain.
+    pub size: [u32; 2],
+    /// The light.
+    pub daylight: Daylight,
+}
+
+/// The x and z of each of the directions.
+pub fn azimuths() -> [Vec2; AZIMUTHS] {
+    from_fn(|k| {
+        Vec2::from(<[f32; 2]>::from(libm::sincosf((k as f32 + 0.5) * TAU / AZIMUTHS as f32)))
+    })
+}
+
+impl Bake {
+    /// Refuses what [`bake`] would.
+    pub fn validate(&self) -> Result<(), InputError> {
+        terrain::validate_heights(&self.heights, self.extent)?;
+        self.size.into_iter().try_for_each(|it| limits::check_extent("size", it))?;
+        limits::check_shape("size", &[self.size[0] as usize, self.size[1] as usize, 27])?;
+        self.daylight.validate()
+    }
+
+    /// The tangent of the horizon's elevation from `place`, which is in shares of the terrain.
+    fn horizon<R: Real>(&self, place: Vector<R, 2>, toward: Vector<R, 2>) -> R {
+        let y = |place| terrain::elevation(&self.heights, place, [0.0; 2]) * self.extent.y;
+        let (here, reach) = (y(place), self.extent.x.max(self.extent.z) / 2.0);
+        (1..=STEPS).fold(0.0.into(), |highest: R, step| {
+            let distance = R::from((step * step) as f32) / (STEPS * STEPS) as f32 * reach;
+            highest.max(
+                (y(place + toward * distance / Vector::of([self.extent.x, self.extent.z])) - here)
+                    / distance,
+            )
+        })
+    }
+
+    /// The light at the texel with this `index`.
+    pub fn texel<R: Real>(&self, index: usize, azimuths: &[Vec2; AZIMUTHS]) -> Harmonics<R> {
+        let ([width, height], Daylight { sun, sunlight, sky, ground }) = (self.size, self.daylight);
+        let place = (Vector::<R, 2>::of([
+            (index % width as usize) as f32,
+            (index / width as usize) as f32,
+        ]) + R::from(0.5))
+            / Vector::of([width as f32, height as f32]);
+        let open_sky = azimuths.map(|toward| {
+            let slope = self.horizon(place, Vector::of(toward));
+            let sine = slope / (slope * slope + 1.0).sqrt();
+            Vector::<R, 9>::sum::<BANDS>(from_fn(|band| {
+                let top = R::from((band + 1) as f32 / BANDS as f32);
+                let open = (top - sine).max(0.0).min(1.0 / BANDS as f32);
+                let up = top - open * 0.5;
+                let out = (R::from(1.0) - up * up).max(TINY).sqrt();
+                Vector(basis(Vector([out * toward.x, up, out * toward.y]))) * open
+            }))
+        });
+        let open_sky = Vector::sum(open_sky) * R::from(TAU / AZIMUTHS as f32);
+
+        let (sun, flat) = (V3::<R>::of(sun).unit(), Vector::<R, 2>::of([sun.x, sun.z]).unit());
+        let elevation = sun[1] / Vector([sun[0], sun[2]]).length().max(1e-6);
+        let (sunny, beam) =
+            (((elevation - self.horizon(place, flat)) / PENUMBRA + 0.5).saturate(), basis(sun));
+        Harmonics(from_fn(|k| {
+            let below = V3::of(ground) * R::from(if k == 0 { WHOLE_SPHERE } else { 0.0 });
+            V3::sum([
+                below,
+                (V3::of(sky) - V3::of(ground)) * open_sky[k],
+                V3::of(sunlight) * (sunny * beam[k]),
+            ])
+        }))
+    }
+}
+
+/// The coefficients of each texel.
+pub fn bake(bake: &Bake) -> Result<Grid<[Vec3; 9]>, InputError> {
+    bake.validate()?;
+    let ([width, height], azimuths) = (bake.size, azimuths());
+    let texels = (0..(width * height) as usize)
+        .into_par_iter()
+        .map(|index| bake.texel::<f32>(index, &azimuths).0.map(Vec3::from));
+    Grid::from_vec(width, height, texels.collect())
+}

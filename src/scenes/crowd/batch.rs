@@ -1,0 +1,109 @@
+//! Part of a draw of the crowd's frame. A frame streams through in such parts, so that it stays small.
+
+use glam::{Vec3, Vec4};
+use refrast_reference::parade::Parade;
+use refrast_reference::raster::{Cull, Fragment, Pipeline, Primitives, Target, Tracer};
+use refrast_reference::shade::Surfels;
+use refrast_reference::shadow::Cascades;
+use refrast_reference::{Grid, InputError, math};
+
+use crate::history::Entry;
+
+const DRAWS: [&str; 4] = ["terrain", "near", "middle", "far"];
+
+/// A position, a normal and an albedo.
+pub(super) type Surfel = [Vec3; 3];
+
+/// What lights the frame.
+pub(super) struct Light {
+    pub map: Grid<[Vec3; 9]>,
+    pub cascades: Cascades,
+}
+
+pub(super) struct Batch {
+    /// Its place among the four draws.
+    pub draw: usize,
+    /// The agents that have equal runs of its triangles.
+    pub instances: Vec<u32>,
+    /// If it is tessellated, the first triangle of each patch.
+    pub patch_starts: Vec<u32>,
+    pub vertices: Vec<Surfel>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+/// A pixel's centre may lie outside its triangle, and the albedo there outside its range.
+fn surfel(fragment: &Fragment<Surfel>) -> Surfel {
+    let [position, normal, albedo] = [0, 1, 2].map(|it| fragment.perspective(|surfel| surfel[it]));
+    [position, normal, albedo.clamp(Vec3::ZERO, Vec3::ONE)]
+        .map(|it| it.max(Vec3::splat(-1e6)).min(Vec3::splat(1e6)))
+}
+
+fn pipeline(parade: &Parade) -> Pipeline {
+    let mut pipeline = Pipeline::default();
+    (pipeline.cull, pipeline.subpixel_bits) = (Cull::Back, parade.subpixel_bits);
+    pipeline
+}
+
+impl Batch {
+    /// `triangles` once for each of `instances`, which have equal runs of the `vertices`.
+    pub(super) fn instanced(
+        draw: usize,
+        instances: &[u32],
+        vertices: Vec<Surfel>,
+        triangles: &[[u32; 3]],
+    ) -> Self {
+        let run = vertices.len() / instances.len().max(1);
+        let triangles = (0..instances.len())
+            .flat_map(|k| triangles.iter().map(move |it| it.map(|it| it + (k * run) as u32)))
+            .collect();
+        Self { draw, instances: instances.to_vec(), patch_starts: Vec::new(), vertices, triangles }
+    }
+
+    fn primitives(&self) -> Primitives<'_> {
+        Primitives::indexed(self.vertices.len(), self.triangles.as_flattened())
+    }
+
+    fn vertex_shader(&self, parade: &Parade) -> impl Fn(usize) -> (Vec4, Surfel) + Sync + use<'_> {
+        let matrix = parade.camera.view_projection();
+        move |index| (math::transform_point(&matrix, self.vertices[index][0]), self.vertices[index])
+    }
+
+    /// Leaves the nearest surfel in each sample, to be shaded when all are drawn.
+    pub(super) fn draw(
+        &self,
+        parade: &Parade,
+        target: &mut Target<Option<Surfel>>,
+    ) -> Result<(), InputError> {
+        target.draw(&pipeline(parade), self.primitives(), self.vertex_shader(parade), |it| {
+            Some(surfel(it))
+        })
+    }
+
+    pub(super) fn trace(
+        &self,
+        parade: &Parade,
+        light: &Light,
+        tracer: &mut Tracer,
+    ) -> Result<Vec<Entry>, InputError> {
+        let shade = |fragment: &Fragment<Surfel>| {
+            let [positions, normals, albedos] = surfel(fragment).map(|it| vec![it]);
+            let surfels =
+                Surfels { lit: vec![light.cascades.at(positions[0])], positions, normals, albedos };
+            Some(Vec3::from(parade.atmosphere.radiance::<f32>(&light.map, &surfels, 0)).extend(1.0))
+        };
+        let touches =
+            tracer.draw(&pipeline(parade), self.primitives(), self.vertex_shader(parade), shade)?;
+        let run = (self.triangles.len() / self.instances.len()) as u32;
+        let entries = touches.into_iter().map(|touch| {
+            let (instance, triangle) =
+                (self.instances[(touch.primitive / run) as usize], touch.primitive % run);
+            let entry = Entry::new(DRAWS[self.draw], touch).in_patches(&self.patch_starts);
+            Entry {
+                instance,
+                triangle: if entry.patch.is_some() { entry.triangle } else { triangle },
+                ..entry
+            }
+        });
+        Ok(entries.collect())
+    }
+}

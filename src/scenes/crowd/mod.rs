@@ -1,0 +1,143 @@
+//! The frame of "March of the Froblins": simulate, cull, choose levels of detail, draw, light.
+
+mod batch;
+mod chain;
+mod load;
+mod troupe;
+
+use glam::{Vec2, Vec3};
+use refrast_compare::{Check, Rule, Verdict, frame};
+use refrast_golden::Signature;
+use refrast_gpu::{self as gpu, Gpu};
+use refrast_reference::parade::Parade;
+use refrast_reference::raster::Tracer;
+use refrast_reference::{Array, Arrays, Grid, InputError, validate};
+
+use super::navigation::Simulation;
+use super::{Perform, Scene, by_reference};
+use crate::stages::SUBPIXEL_BITS;
+use crate::stages::crowd::skin::CHARACTER;
+use crate::{History, Job, Picture, picture};
+
+#[rustfmt::skip]
+pub(super) const SCENE: Scene = Scene {
+    name: "crowd",
+    signature: Signature::new(
+        &[
+            "agents", "seed", "steps", "replan", "width", "height", "samples", "subpixel_bits", "turn",
+            "elevation", "culling", "distances", "max_level", "budget", "quality", "clips", "tiles",
+            "detail", "sun", "sunlight", "sky", "ground", "lightmap_size", "shadow_size", "exposure",
+            "threshold", "bloom",
+        ],
+        CHARACTER,
+    ),
+    load: load::load,
+    probes: &[SUBPIXEL_BITS],
+};
+
+struct March {
+    simulation: Simulation,
+    parade: Parade,
+}
+
+/// The agents' positions and velocities.
+type Agents = [Vec<Vec2>; 2];
+
+fn arrays([positions, velocities]: Agents, color: Grid<Vec3>, triangles: [u32; 4]) -> Arrays {
+    Arrays::new()
+        .with("color", Array::from_grid(color))
+        .with("positions", Array::from_list(positions))
+        .with("velocities", Array::from_list(velocities))
+        .with("triangles", Array::from_list(triangles.to_vec()))
+}
+
+impl March {
+    fn simulate(&self, perform: Perform) -> Result<Agents, InputError> {
+        self.simulation.chain(perform, |_| ()).map(|(crowd, _)| [crowd.positions, crowd.velocities])
+    }
+
+    fn run(&self, perform: Perform) -> Result<Arrays, InputError> {
+        let (agents, mut triangles) = (self.simulate(perform)?, [0u32; 4]);
+        let color = chain::draw(perform, &self.parade, agents.clone(), &mut |batch, _| {
+            triangles[batch.draw] =
+                triangles[batch.draw].saturating_add(batch.triangles.len() as u32);
+            Ok(())
+        })?;
+        Ok(arrays(agents, color, triangles))
+    }
+}
+
+impl Job for March {
+    fn reference(&self) -> Result<Arrays, InputError> {
+        self.run(&mut by_reference)
+    }
+
+    fn steps(&self, perform: Perform) -> Result<(), InputError> {
+        self.run(perform).map(drop)
+    }
+
+    fn twin(&self, gpu: &Gpu) -> Result<Arrays, gpu::Error> {
+        let (crowd, _) = self.simulation.on_gpu(gpu, |_| Ok(()))?;
+        let frame = gpu.submit(|encoder| {
+            gpu::parade::encode(gpu, encoder, &self.parade, [&crowd.positions, &crowd.velocities])
+        })?;
+        let draws = gpu.download(&frame.draws)?;
+        let triangles = [0, 1, 2, 3].map(|it| (draws[it][0] / 3).saturating_mul(draws[it][1]));
+        Ok(arrays(
+            [gpu.download(&crowd.positions)?, gpu.download(&crowd.velocities)?],
+            frame.developed.color.download(gpu)?,
+            triangles,
+        ))
+    }
+
+    /// Two right simulations may part at a tie, so the frame is judged for the candidate's own agents.
+    fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
+        let (agents, Simulation { crowd, options, steps, .. }): (Agents, _) =
+            ([candidate.list("positions")?, candidate.list("velocities")?], &self.simulation);
+        validate::length("positions", agents[0].len(), crowd.positions.len())?;
+        let mut walked = Check::new(
+            "positions",
+            &[agents[0].len()],
+            Rule::Invariant,
+            "nobody is farther than the top speed goes",
+        );
+        // Each step rounds a coordinate by at most an ulp of the map's side.
+        let farthest = f64::from(*steps)
+            * f64::from(
+                options.speed * options.dt + 4.0 * f32::EPSILON * self.parade.terrain.extent.x,
+            );
+        agents[0].iter().zip(&crowd.positions).enumerate().for_each(|(id, (now, start))| {
+            walked.at_most(id, now.distance(*start).into(), farthest)
+        });
+        let walked = Verdict::new([walked]);
+        if !walked.passed() {
+            return Ok(walked);
+        }
+        let expected = chain::draw(&mut by_reference, &self.parade, agents, &mut |_, _| Ok(()))?;
+        let triangles = candidate.list::<u32>("triangles")?.into_iter().map(f64::from).sum();
+        Ok(walked
+            .and(frame::judge("color", &expected, &candidate.grid("color")?)?)
+            .with_figure("triangles", triangles))
+    }
+
+    fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
+        Ok(picture::of_linear(&outputs.grid("color")?))
+    }
+
+    fn history(&self, pixel: [u32; 2]) -> Result<History, InputError> {
+        let Parade { size, samples, .. } = self.parade;
+        let (mut tracer, mut history) =
+            (Tracer::new(size, samples, pixel)?, History::new(size, pixel)?);
+        chain::draw(
+            &mut by_reference,
+            &self.parade,
+            self.simulate(&mut by_reference)?,
+            &mut |batch, light| {
+                batch
+                    .trace(&self.parade, light, &mut tracer)
+                    .map(|entries| history.primitives.extend(entries))
+            },
+        )?;
+        Ok(history)
+    }
+}

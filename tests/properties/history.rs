@@ -1,0 +1,38 @@
+//! The history of a pixel against the frame that it is part of.
+
+use proptest::prelude::*;
+use refrast::reference::glam::Vec4;
+use refrast::reference::raster::{self, Mesh, Outcome, Tracer};
+use refrast::reference::strategy;
+
+proptest! {
+    #[test]
+    fn the_last_primitive_that_passed_is_the_one_in_the_frame(scene in strategy::raster::scene(), x: u32, y: u32) {
+        let (settings, mesh) = (scene.settings, Mesh::new(&scene.positions).with_indices(&scene.indices));
+        let ([x, y], frame) = ([x % settings.width, y % settings.height], raster::render(&settings, &mesh).unwrap());
+        let mut tracer = Tracer::new([settings.width, settings.height], settings.samples, [x, y]).unwrap().cleared_to(settings.clear_depth);
+        let touches = tracer.draw_mesh(&settings, &mesh).unwrap();
+        prop_assert_eq!(tracer.depths(), frame.depth.pixel(x, y));
+        for (sample, &id) in frame.ids.pixel(x, y).iter().enumerate() {
+            prop_assert_eq!(touches.iter().rfind(|it| it.passed >> sample & 1 == 1).map_or(0, |it| it.primitive + 1), id);
+        }
+    }
+}
+
+#[test]
+fn a_sliver_between_the_samples_is_a_near_miss() {
+    // In a 4×4 frame, from x = 1.75 to 2: a quarter of a pixel right of the centre of column 1.
+    let corners =
+        [(-0.125, 1.0), (-0.125, -1.0), (0.0, 0.0)].map(|(x, y)| Vec4::new(x, y, 0.5, 1.0));
+    let touches = |x| {
+        Tracer::new([4, 4], 1, [x, 1])
+            .unwrap()
+            .draw_mesh(&raster::Settings::new(4, 4), &Mesh::new(&corners))
+            .unwrap()
+    };
+    assert_eq!(
+        touches(1).iter().map(|it| (it.outcome, it.edges[2])).collect::<Vec<_>>(),
+        [(Outcome::Missed, -0.25)]
+    );
+    assert!(touches(0).is_empty());
+}
