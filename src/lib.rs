@@ -6,15 +6,18 @@
 
 pub mod driver_faults;
 mod error;
+pub mod expectations;
 pub mod faults;
 pub mod fuzz;
 pub mod history;
 mod picture;
 pub mod render;
+pub mod report;
 pub mod runner;
 mod scenes;
 mod stages;
 mod subject;
+pub mod testing;
 
 pub use error::Error;
 pub use history::History;

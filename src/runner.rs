@@ -8,15 +8,16 @@ use refrast_compare::diff::{self, Tolerance};
 use refrast_golden::store::{self, Drift, Finding};
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::Arrays;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use crate::report::Pictures;
 use crate::{Error, Subject, driver_faults};
 
 /// What an [`Outcome`] has for its adapter when the reference was held to its golden.
 pub const REFERENCE: &str = "reference";
 
 /// How one half of one case ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
@@ -28,10 +29,28 @@ pub enum Status {
     Skip,
     /// The adapter failed before it gave a result.
     Error,
+    /// The process died, or the device was lost.
+    Crash,
+    /// There was no result in time.
+    Timeout,
+    /// It failed, and passed when it was run again.
+    Flake,
+    /// It failed, as the expectations say.
+    KnownFailure,
+    /// It failed, as the expectations say that it may.
+    KnownFlake,
+    /// It passed, and the expectations say that it fails.
+    UnexpectedPass,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }
 
 /// One half of one case.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The case's id.
@@ -48,6 +67,12 @@ pub struct Outcome {
     pub verdict: Option<Verdict>,
     /// The time it took, judging included.
     pub seconds: f64,
+    /// The command that runs it again, if it did not pass.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repeat: Option<String>,
+    /// What a page shows of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pictures: Option<Pictures>,
 }
 
 impl Outcome {
@@ -61,6 +86,8 @@ impl Outcome {
             reason: Some(reason.into()),
             verdict: None,
             seconds: 0.0,
+            repeat: None,
+            pictures: None,
         }
     }
 
@@ -106,7 +133,27 @@ impl Outcome {
 
     /// Whether this counts against the run.
     pub fn failed(&self) -> bool {
-        !matches!(self.status, Status::Pass | Status::Skip)
+        !matches!(
+            self.status,
+            Status::Pass | Status::Skip | Status::KnownFailure | Status::KnownFlake
+        )
+    }
+
+    /// Why it ended as it did, in one line.
+    pub fn summary(&self) -> String {
+        let broken = self.verdict.iter().flat_map(Verdict::failures).map(|it| {
+            format!(
+                "{}: {} of {} broke the rule: {}",
+                it.output, it.broken, it.compared, it.statement
+            )
+        });
+        self.reason
+            .iter()
+            .flat_map(|it| it.lines())
+            .map(String::from)
+            .chain(broken)
+            .next()
+            .unwrap_or_else(|| self.status.to_string())
     }
 
     fn ended(
@@ -122,9 +169,13 @@ impl Outcome {
 
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let status = format!("{:?}", self.status).to_uppercase();
+        let status = self.status.to_string().to_uppercase();
         write!(f, "{status} {} ({})", self.id, self.adapter)?;
-        let details = [self.verdict.as_ref().map(Verdict::to_string), self.reason.clone()];
+        let details = [
+            self.verdict.as_ref().map(Verdict::to_string),
+            self.reason.clone(),
+            self.repeat.as_ref().map(|it| format!("repeat with: {it}")),
+        ];
         details
             .iter()
             .flatten()

@@ -4,12 +4,12 @@ use std::fmt::{self, Debug};
 
 use refrast_reference::real::Vector;
 use refrast_reference::unravel;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Bounded;
 
 /// The kinds of rule, strongest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Rule {
@@ -41,7 +41,7 @@ impl fmt::Display for Rule {
 }
 
 /// An element that broke a rule.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Offender {
     /// Its index along each axis of the output.
@@ -55,7 +55,7 @@ pub struct Offender {
 }
 
 /// The tally of one rule over one output.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
     /// The output's name.
@@ -71,6 +71,7 @@ pub struct Check {
     /// How many of them lay in a "may" zone, where the rule accepts more than one outcome.
     pub may: u64,
     /// The largest share of its bound that a passing element used.
+    #[serde(deserialize_with = "number_or_nan")]
     pub margin_used: f64,
     /// The element that broke the rule by most; the first, among equals.
     pub worst: Option<Offender>,
@@ -78,6 +79,11 @@ pub struct Check {
     worst_severity: f64,
     #[serde(skip)]
     shape: Vec<usize>,
+}
+
+/// JSON has only `null` for a number that is not finite.
+pub(crate) fn number_or_nan<'de, D: serde::Deserializer<'de>>(json: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(json)?.unwrap_or(f64::NAN))
 }
 
 impl Check {

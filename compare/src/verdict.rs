@@ -2,22 +2,23 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Check, Rule};
 
 /// A measurement that a verdict reports without judging it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Figure {
     /// What was measured.
     pub name: String,
     /// The measurement.
+    #[serde(deserialize_with = "crate::check::number_or_nan")]
     pub value: f64,
 }
 
 /// One step of a scene.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
     /// Its name, which no other step of the scene has.
@@ -34,7 +35,7 @@ impl Step {
 }
 
 /// Every check of one candidate.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[must_use = "a verdict does nothing until it is read"]
 pub struct Verdict {
@@ -43,10 +44,10 @@ pub struct Verdict {
     /// Measurements to read beside them.
     pub figures: Vec<Figure>,
     /// Of a scene, the first step that broke its rule.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_wrong: Option<Step>,
     /// Of a scene, the outputs that the candidate left out.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub not_supplied: Vec<String>,
 }
 

@@ -21,7 +21,8 @@ impl Error {
         Self { path: path.as_ref().into(), line: None, cause: cause.to_string() }
     }
 
-    pub(crate) fn at_line(self, line: usize) -> Self {
+    /// This error, in that line of its file.
+    pub fn at_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
     }
 }

@@ -61,7 +61,7 @@ fn describe(adapter: &Adapter) -> Result<Description> {
         adapter: adapter.to_string(),
         name: info.name.clone(),
         backend: info.backend.to_string(),
-        driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+        driver: adapter.driver(),
         webgpu_compliant: adapter.is_compliant(),
         probed,
     })

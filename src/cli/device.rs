@@ -1,6 +1,7 @@
 //! The options that choose where a stage runs.
 
 use anyhow::{Context, Result, bail};
+use refrast::faults::Fault;
 use refrast::gpu::{self, Adapter, Gpu};
 use refrast::runner::{REFERENCE, shell_word};
 use refrast::{Stage, golden};
@@ -16,25 +17,59 @@ pub struct DeviceArgs {
     #[arg(long, value_name = "TEXT")]
     pub adapter: Option<String>,
     /// Run this WGSL in place of a stage's own; `refrast shader STAGE` prints a start
-    #[arg(long = "shader", value_name = "STAGE=FILE", value_parser = UserShader::read)]
-    shaders: Vec<UserShader>,
+    #[arg(long = "shader", value_name = "STAGE=FILE", value_parser = Replacement::read)]
+    shaders: Vec<Replacement>,
+    /// Plant this seeded bug, to see a failure; `refrast faults` names them
+    #[arg(long, value_name = "NAME", value_parser = Replacement::of_fault)]
+    fault: Option<Replacement>,
 }
 
-#[derive(Clone)]
-struct UserShader {
-    stage: &'static Stage,
-    path: String,
+/// WGSL that runs in place of a stage's own.
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub struct Replacement {
+    stage: String,
+    /// Its file, or its fault.
+    origin: String,
     source: String,
 }
 
-impl UserShader {
+impl Replacement {
     fn read(argument: &str) -> Result<Self> {
         let Some((stage, path)) = argument.split_once('=') else {
             bail!("must be like hiz=mine.wgsl")
         };
-        let (stage, source) = (Stage::named(stage)?, golden::read_text(path.as_ref())?);
-        Ok(Self { stage, path: path.into(), source })
+        Ok(Self {
+            stage: Stage::named(stage)?.name.into(),
+            origin: path.into(),
+            source: golden::read_text(path.as_ref())?,
+        })
     }
+
+    fn of_fault(name: &str) -> Result<Self> {
+        match &Fault::select(name)?[..] {
+            [fault] => Ok(Self {
+                stage: fault.stage.name.into(),
+                origin: name.into(),
+                source: fault.source()?,
+            }),
+            several => bail!(
+                "name one of: {}",
+                several.iter().map(|it| &*it.name).collect::<Vec<_>>().join(" ")
+            ),
+        }
+    }
+}
+
+/// Opens `adapter`, with these shaders.
+pub fn open(adapter: &Adapter, replacements: &[Replacement]) -> Result<Gpu> {
+    let gpu = adapter.open().with_context(|| adapter.to_string())?;
+    for (place, Replacement { stage, origin, source }) in replacements.iter().enumerate() {
+        if replacements[..place].iter().any(|earlier| earlier.stage == *stage) {
+            bail!("`--shader` is given twice for `{stage}`");
+        }
+        gpu.replace_shader(&Stage::named(stage)?.shader, source).with_context(|| origin.clone())?;
+    }
+    Ok(gpu)
 }
 
 impl DeviceArgs {
@@ -53,12 +88,12 @@ impl DeviceArgs {
     }
 
     /// The adapters asked for. There are none only if the machine has none and none is required.
-    fn adapters(&self) -> Result<Vec<Adapter>, NoAdapter> {
+    pub fn adapters(&self) -> Result<Vec<Adapter>, NoAdapter> {
         if let Some(text) = &self.adapter {
             return Self::matching(text);
         }
         let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1")
-            || !self.shaders.is_empty();
+            || !self.replacements().is_empty();
         let all = if required { Self::matching("all")? } else { gpu::adapters() };
         Ok(all.into_iter().take(1).collect())
     }
@@ -79,24 +114,26 @@ impl DeviceArgs {
     }
 
     fn open(&self, adapter: &Adapter) -> Result<Gpu> {
-        let gpu = adapter.open().with_context(|| adapter.to_string())?;
-        for (place, UserShader { stage, path, source }) in self.shaders.iter().enumerate() {
-            if self.shaders[..place].iter().any(|earlier| earlier.stage.name == stage.name) {
-                bail!("`--shader` is given twice for `{}`", stage.name);
-            }
-            gpu.replace_shader(&stage.shader, source).with_context(|| path.clone())?;
-        }
-        Ok(gpu)
+        open(adapter, &self.replacements())
+    }
+
+    pub fn replacements(&self) -> Vec<Replacement> {
+        self.shaders.iter().chain(&self.fault).cloned().collect()
+    }
+
+    /// The stage of `--fault` as a selector, or none.
+    pub fn faulty_stages(&self) -> Vec<std::path::PathBuf> {
+        self.fault.iter().map(|it| it.stage.clone().into()).collect()
     }
 
     /// Says which of the user's shaders will not be run, lest a pass be taken for theirs.
     pub fn note_unused_shaders(&self, stages: &[&str]) {
-        for shader in self.shaders.iter().filter(|shader| !stages.contains(&shader.stage.name)) {
-            notice!(
-                "note: {} was not run: no case is of stage `{}`",
-                shader.path,
-                shader.stage.name
-            );
+        for Replacement { stage, origin, .. } in
+            self.replacements().iter().filter(|it| !stages.contains(&&*it.stage))
+        {
+            if !stages.iter().any(|it| refrast::Scene::named(it).is_ok()) {
+                notice!("note: {origin} was not run: no case is of stage `{stage}`");
+            }
         }
     }
 
@@ -105,9 +142,10 @@ impl DeviceArgs {
         let mut command = format!("refrast run {}", shell_word(id));
         if adapter != REFERENCE {
             command += &format!(" --adapter {}", shell_word(adapter));
-            for UserShader { stage, path, .. } in &self.shaders {
-                command += &format!(" --shader {}={}", stage.name, shell_word(path));
+            for Replacement { stage, origin, .. } in &self.shaders {
+                command += &format!(" --shader {stage}={}", shell_word(origin));
             }
+            command.extend(self.fault.iter().map(|it| format!(" --fault {}", it.origin)));
         }
         command
     }
@@ -132,7 +170,7 @@ impl SideArgs {
     /// The device to run on, or `None` for the reference.
     pub fn gpu(&self) -> Result<Option<Gpu>> {
         if self.on == Side::Cpu {
-            if !self.device.shaders.is_empty() {
+            if !self.device.replacements().is_empty() {
                 bail!("`--shader` needs `--on gpu`");
             }
             if self.device.adapter.is_some() {

@@ -10,6 +10,8 @@ pub enum Exit {
     Mismatch = 1,
     BadInput = 2,
     Adapter = 3,
+    /// As a shell reports Ctrl-C.
+    Interrupted = 130,
 }
 
 /// No adapter is there, or none that was asked for.

@@ -16,11 +16,14 @@ mod export;
 mod faults;
 mod fuzz;
 mod list;
+mod merge;
+mod publish;
 mod render;
 mod run;
 mod seams;
 mod shader;
 mod table;
+mod worker;
 
 use std::num::NonZeroU16;
 use std::path::Path;
@@ -60,6 +63,9 @@ enum Command {
     Explain(explain::Args),
     Cracks(cracks::Args),
     Seams(seams::Args),
+    Merge(merge::Args),
+    #[command(hide = true)]
+    Worker,
 }
 
 pub fn main() -> ExitCode {
@@ -90,6 +96,8 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Explain(args) => explain::run(&args),
         Command::Cracks(args) => cracks::run(&args),
         Command::Seams(args) => seams::run(&args),
+        Command::Merge(args) => merge::run(&args),
+        Command::Worker => worker::run(),
     }
 }
 

@@ -1,20 +1,8 @@
 //! A run's summary: a row for each stage, a column for each adapter.
 
+use refrast::report::tally;
 use refrast::runner::{Outcome, REFERENCE, Status};
 use refrast::{Scene, Stage};
-
-/// How many passed, failed and were skipped.
-pub fn tally<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> [usize; 3] {
-    let mut counts = [0; 3];
-    for outcome in outcomes {
-        counts[match outcome.status {
-            Status::Pass => 0,
-            Status::Skip => 2,
-            _ => 1,
-        }] += 1;
-    }
-    counts
-}
 
 /// The table, under a key to its adapters and over the reasons for any skips.
 pub fn by_stage(outcomes: &[Outcome]) -> String {
@@ -39,6 +27,12 @@ pub fn by_stage(outcomes: &[Outcome]) -> String {
     }
     text += &format!("\n{}", aligned(&rows));
 
+    for known in
+        outcomes.iter().filter(|it| matches!(it.status, Status::KnownFailure | Status::KnownFlake))
+    {
+        text +=
+            &format!("{}: {} ({}): {}\n", known.status, known.id, known.adapter, known.summary());
+    }
     for (column, &adapter) in adapters.iter().enumerate() {
         let skips = outcomes.iter().filter(|o| o.adapter == adapter && o.status == Status::Skip);
         let reasons: Vec<_> = skips.filter_map(|outcome| outcome.reason.as_deref()).collect();

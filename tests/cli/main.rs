@@ -1,11 +1,13 @@
 //! The command, as users run it. Nothing here needs an adapter.
 
+mod assertions;
 mod bad_input;
 mod diff;
 mod exchange;
 mod explain;
 mod goldens;
 mod hair_files;
+mod reports;
 mod run;
 mod scenes;
 mod surfaces;

@@ -13,6 +13,7 @@ mod navigation;
 mod pack;
 mod raster;
 mod render;
+mod runner;
 mod skin;
 mod suite;
 mod tessellate;
@@ -36,6 +37,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("cull", cull::TESTS),
     ("lod", lod::TESTS),
     ("hair", hair::TESTS),
+    ("runner", runner::TESTS),
     ("frames", frames::TESTS),
     ("displacement", displacement::TESTS),
     ("navigation", navigation::TESTS),

@@ -61,6 +61,19 @@ pub fn verify(
     })
 }
 
+/// The PNG file in a case's golden, if that can be read.
+pub fn picture(file: &CaseFile) -> Option<Vec<u8>> {
+    let store = file.folder.join(FOLDER);
+    let Ok(Reading::Whole(manifest)) = Manifest::read(&store) else { return None };
+    Some(
+        store
+            .read(&manifest.cases.get(file.name())?.picture_file(file.name()))
+            .ok()?
+            .bytes
+            .to_vec(),
+    )
+}
+
 /// The outputs that differ from `entry`. An error means that one of its files is damaged.
 pub(super) fn drifts(
     store: &Folder,

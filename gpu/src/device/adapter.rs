@@ -51,6 +51,11 @@ impl Adapter {
         &self.info
     }
 
+    /// Its driver's name and version.
+    pub fn driver(&self) -> String {
+        format!("{} {}", self.info.driver, self.info.driver_info).trim().into()
+    }
+
     /// Whether it offers all of WebGPU.
     pub fn is_compliant(&self) -> bool {
         self.raw.get_downlevel_capabilities().is_webgpu_compliant()

@@ -1,0 +1,31 @@
+//! `refrast merge`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use refrast::golden::Batch;
+use refrast::report::Report;
+
+use super::Exit;
+use super::publish::PublishArgs;
+
+/// Join the results of shards, or of several machines, into one report
+#[derive(clap::Args)]
+#[command(after_help = "Example: refrast merge shard-1 shard-2 --report all --junit all.xml")]
+pub struct Args {
+    /// What `run --json` printed, or a folder that `run --report` wrote
+    #[arg(value_name = "FILE|DIR", required = true)]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    publish: PublishArgs,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let files: Vec<_> = args
+        .parts
+        .iter()
+        .map(|it| if it.is_dir() { it.join("report.json") } else { it.clone() })
+        .collect();
+    let merged = Report::merge(files.iter().map(|it| Report::read(it)).collect::<Result<_, _>>()?)?;
+    args.publish.publish(&merged, Batch::protecting(files.iter().map(PathBuf::as_path)))
+}

@@ -1,0 +1,116 @@
+//! `refrast worker`: the process in which `run` drives one adapter.
+//!
+//! It reads a [`Setup`] and then [`Request`]s, a line of JSON each, and gives each a [`Reply`].
+
+use std::ffi::OsString;
+use std::io::BufRead;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+
+use anyhow::{Context, Result};
+use refrast::Subject;
+use refrast::golden::{CaseFile, suite};
+use refrast::gpu::{self, Gpu, wgpu};
+use refrast::report::Pictures;
+use refrast::runner::{Outcome, Status};
+use serde::{Deserialize, Serialize};
+
+use super::Exit;
+use super::device::{Replacement, open};
+use super::exit::NoAdapter;
+
+/// Starts each reply, since a driver may print too.
+pub const MARK: &str = "\u{1E}refrast ";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Setup {
+    pub adapter: String,
+    /// How many adapters of that name come before it.
+    pub namesakes: usize,
+    pub replacements: Vec<Replacement>,
+    pub wants_pictures: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    BuiltIn(String),
+    File(OsString),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    Ready,
+    Done(Box<Outcome>),
+    Refused { message: String, blames_adapter: bool },
+}
+
+static IS_BUSY: AtomicBool = AtomicBool::new(false);
+
+pub fn run() -> Result<Exit> {
+    let (sender, lines) = mpsc::channel();
+    std::thread::spawn(move || {
+        std::io::stdin()
+            .lock()
+            .lines()
+            .map_while(Result::ok)
+            .for_each(|line| _ = sender.send(line));
+        // The parent is gone. A driver that hangs would not let this process end in any other way.
+        if IS_BUSY.load(Ordering::SeqCst) {
+            std::process::abort();
+        }
+    });
+    if let Err(error) = serve(&lines) {
+        reply(&Reply::Refused {
+            message: format!("{error:#}"),
+            blames_adapter: Exit::of(&error) == Exit::Adapter,
+        })?;
+    }
+    Ok(Exit::Passed)
+}
+
+fn serve(lines: &mpsc::Receiver<String>) -> Result<()> {
+    let setup: Setup =
+        serde_json::from_str(&lines.recv().context("only `refrast run` starts a worker")?)?;
+    let adapter = gpu::adapters()
+        .into_iter()
+        .filter(|it| it.to_string() == setup.adapter)
+        .nth(setup.namesakes);
+    let gpu = open(
+        &adapter.ok_or(NoAdapter(format!("{} is gone", setup.adapter)))?,
+        &setup.replacements,
+    )?;
+    gpu.device().set_device_lost_callback(|reason, message| {
+        if reason != wgpu::DeviceLostReason::Destroyed && IS_BUSY.load(Ordering::SeqCst) {
+            notice!("the device was lost: {message}");
+            std::process::abort();
+        }
+    });
+    reply(&Reply::Ready)?;
+    for line in lines {
+        IS_BUSY.store(true, Ordering::SeqCst);
+        let outcome = judge(&gpu, serde_json::from_str(&line)?, setup.wants_pictures);
+        IS_BUSY.store(false, Ordering::SeqCst);
+        reply(&Reply::Done(Box::new(outcome?)))?;
+    }
+    Ok(())
+}
+
+fn judge(gpu: &Gpu, request: Request, wants_pictures: bool) -> Result<Outcome> {
+    let subject = Subject::open(&match request {
+        Request::BuiltIn(id) => {
+            suite::built_in().into_iter().find(|it| it.id() == id).context("no such case")?
+        }
+        Request::File(path) => CaseFile::at(Path::new(&path)),
+    })?;
+    let mut outcome = Outcome::of_twin(&subject, gpu)?;
+    if wants_pictures && matches!(outcome.status, Status::Pass | Status::Fail) {
+        outcome.pictures = Some(Pictures::of_twin(&subject, gpu, outcome.failed()));
+    }
+    Ok(outcome)
+}
+
+fn reply(reply: &Reply) -> Result<()> {
+    say!("{MARK}{}", serde_json::to_string(reply)?);
+    Ok(())
+}

@@ -1,0 +1,142 @@
+//! `refrast run` with a driver that hangs, dies or is wrong, as a CI job meets it.
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use refrast::faults::Fault;
+use refrast::gpu::{self, Gpu};
+use serde_json::Value;
+
+use crate::harness::{Test, is_first};
+use crate::workspace::Workspace;
+
+pub const TESTS: &[Test] = &[
+    Test::Plain("every_fault_applies_and_each_stage_has_three", every_fault_applies),
+    Test::Gpu("a_shader_that_never_ends_times_out", |gpu| with_endless_shader(gpu, times_out)),
+    Test::Gpu("a_worker_that_dies_is_a_crash", |gpu| with_endless_shader(gpu, crashes)),
+    Test::Gpu("ctrl_c_leaves_results_and_no_process", |gpu| {
+        with_endless_shader(gpu, is_interrupted)
+    }),
+    Test::Gpu("expectations_and_baselines", expectations_and_baselines),
+];
+
+fn every_fault_applies() {
+    let faults = Fault::all().unwrap();
+    assert!(
+        faults.len() >= 80
+            && faults.iter().all(|it| it.source().unwrap() != it.stage.shader.source)
+    );
+    assert!(refrast::Stage::all().all(|stage| Fault::select(stage.name).unwrap().len() >= 3));
+}
+
+/// llvmpipe ends any loop after 65,535 turns, so only SwiftShader can hang. Processes are found in `/proc`.
+fn with_endless_shader(gpu: &Gpu, test: fn(&Workspace)) {
+    if gpu.adapter().matches("swiftshader") && cfg!(target_os = "linux") {
+        let here = Workspace::with_adapters();
+        here.write(
+            "endless.wgsl",
+            gpu::hiz::SHADER.source.replace(
+                "level[item] = farthest;",
+                "while params.samples > 0u { level[item] += farthest; }",
+            ),
+        );
+        test(&here);
+    }
+}
+
+const ENDLESS: &str =
+    "run bin/edges hiz/even place --adapter swiftshader --shader hiz=endless.wgsl --json";
+
+fn statuses(report: &Value) -> Vec<&str> {
+    let twins =
+        report["cases"].as_array().unwrap().iter().filter(|it| it["adapter"] != "reference");
+    twins.map(|it| it["status"].as_str().unwrap()).collect()
+}
+
+fn times_out(here: &Workspace) {
+    assert_eq!(
+        statuses(&here.run(&format!("{ENDLESS} --timeout 5"), 3).json()),
+        ["pass", "timeout", "pass"]
+    );
+}
+
+/// A run whose worker has been spinning for two seconds, and that worker's id.
+fn hanging(here: &Workspace) -> (Child, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_refrast"));
+    let run = command
+        .args(ENDLESS.split(' '))
+        .args(["--retries", "0"])
+        .current_dir(here.path(""))
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let read = |path: String| std::fs::read_to_string(path).unwrap_or_default();
+    let spinning = || {
+        std::thread::sleep(Duration::from_millis(100));
+        let worker = read(format!("/proc/{0}/task/{0}/children", run.id())).trim().to_owned();
+        let ticks: u32 = read(format!("/proc/{worker}/stat"))
+            .split(' ')
+            .nth(13)
+            .filter(|_| !worker.is_empty())?
+            .parse()
+            .ok()?;
+        (ticks > 200).then_some(worker)
+    };
+    let worker = std::iter::repeat_with(spinning).take(1000).flatten().next().unwrap();
+    (run, worker)
+}
+
+fn after_signal(run: Child, signal: &str, process: &str) -> (Option<i32>, Value) {
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let output = run.wait_with_output().unwrap();
+    (output.status.code(), serde_json::from_slice(&output.stdout).unwrap())
+}
+
+fn crashes(here: &Workspace) {
+    let (run, worker) = hanging(here);
+    let (status, report) = after_signal(run, "KILL", &worker);
+    assert_eq!((status, statuses(&report)), (Some(3), vec!["pass", "crash", "pass"]));
+}
+
+fn is_interrupted(here: &Workspace) {
+    let (run, worker) = hanging(here);
+    let parent = run.id().to_string();
+    let (status, report) = after_signal(run, "INT", &parent);
+    assert_eq!(
+        (status, statuses(&report), &report["interrupted"]),
+        (Some(130), vec!["pass"], &true.into())
+    );
+    assert!(!std::path::Path::new("/proc").join(worker).exists());
+}
+
+fn expectations_and_baselines(gpu: &Gpu) {
+    if !is_first(gpu) {
+        return;
+    }
+    let (here, cases) = (Workspace::with_adapters(), "run hiz/even hiz/odd-size");
+    here.run("run --fault hiz/odd-column", 1)
+        .says(&["FAIL hiz/odd-size", "--fault hiz/odd-column"]);
+    here.run(&format!("{cases} --fault hiz/odd-column --write-baseline known.toml"), 1);
+    let run = |options: &str, status| {
+        here.run(&format!("{cases} --expectations known.toml --json {options}"), status).json()
+    };
+    assert_eq!(statuses(&run("--fault hiz/odd-column", 0)), ["pass", "known_failure"]);
+    assert_eq!(statuses(&run("--write-baseline known.toml", 1)), ["pass", "unexpected_pass"]);
+    assert_eq!(statuses(&run("", 0)), ["pass", "pass"]);
+
+    let entry = |keys: &str| format!("[[expect]]\nreason = 'why'\n{keys}\n");
+    let entries = [
+        "case = 'hiz'\ndriver = 'another'\nstatus = 'fail'",
+        "case = 'hiz/even'\nstatus = 'skip'",
+        "case = 'hiz'\nstatus = 'flake'",
+    ];
+    here.write("known.toml", format!("version = 1\n{}", entries.map(entry).concat()));
+    assert_eq!(statuses(&run("--fault hiz/odd-column", 0)), ["skip", "known_flake"]);
+    assert_eq!(statuses(&run("", 0)), ["skip", "pass"]);
+}
