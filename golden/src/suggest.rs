@@ -2,8 +2,18 @@
 
 /// The `known` name that is fewest edits from `name`.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
-    known.into_iter().min_by_key(|known| strsim::damerau_levenshtein(&name, known))
+    by_nearness(name, known).first().copied()
+}
+
+/// The `known` names, each once, from the one that is fewest edits from `name`.
+pub(crate) fn by_nearness<'a>(
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Vec<&'a str> {
+    let (name, mut known) = (name.to_lowercase(), Vec::from_iter(known));
+    known.sort_by_cached_key(|known| strsim::damerau_levenshtein(&name, known));
+    known.dedup();
+    known
 }
 
 /// Why `name` is refused as a `kind` of thing, with the nearest of the `known` names.

@@ -75,10 +75,13 @@ fn select_one(selector: &Path) -> Result<Vec<CaseFile>, Error> {
     let suite = built_in();
     let stages = suite.iter().filter_map(|case| Some(case.id.split_once('/')?.0));
     let known = stages.chain(suite.iter().map(CaseFile::id));
-    let nearest = suggest::nearest(&selector.to_string_lossy(), known);
-    let hint = nearest.filter(|_| !is_toml(selector)).map(|id| format!("; did you mean `{id}`?"));
-    let cause =
-        format!("there is no such file, folder or built-in case{}", hint.unwrap_or_default());
+    let mut cause = String::from("there is no such file, folder or built-in case");
+    if let [first, second, third, ..] = suggest::by_nearness(&selector.to_string_lossy(), known)[..]
+        && !is_toml(selector)
+    {
+        cause +=
+            &format!("; did you mean `{first}`? The next nearest are `{second}` and `{third}`");
+    }
     Err(Error::new(selector, cause))
 }
 

@@ -1,6 +1,7 @@
 //! Tests that need an adapter or the third-party assets. Without them they show as ignored.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use libtest_mimic::Trial;
@@ -17,6 +18,8 @@ pub enum Test {
     Assets(&'static str, fn(&Path)),
     /// Needs both.
     GpuAndAssets(&'static str, fn(&Gpu, &Path)),
+    /// Needs an adapter, and the program of the second name.
+    Program(&'static str, &'static str, fn()),
 }
 
 impl Test {
@@ -28,6 +31,12 @@ impl Test {
                 test();
                 Ok(())
             }),
+            Self::Program(name, program, test) => {
+                let is_missing = Command::new(program).arg("--version").output().is_err();
+                Self::Plain(name, test)
+                    .trial(module)
+                    .with_ignored_flag(is_missing || ADAPTERS.is_empty())
+            }
             Self::Gpu(name, test) => on_each_adapter(format!("{module}::{name}"), test),
             Self::Assets(name, test) => {
                 let run = move || {

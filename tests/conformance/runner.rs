@@ -14,10 +14,16 @@ pub const TESTS: &[Test] = &[
     Test::Plain("every_fault_applies_and_each_stage_has_three", every_fault_applies),
     Test::Gpu("a_shader_that_never_ends_times_out", |gpu| with_endless_shader(gpu, times_out)),
     Test::Gpu("a_worker_that_dies_is_a_crash", |gpu| with_endless_shader(gpu, crashes)),
+    Test::Gpu("a_failure_that_does_not_repeat_is_a_flake", |gpu| with_endless_shader(gpu, flakes)),
     Test::Gpu("ctrl_c_leaves_results_and_no_process", |gpu| {
         with_endless_shader(gpu, is_interrupted)
     }),
     Test::Gpu("expectations_and_baselines", expectations_and_baselines),
+    Test::Program(
+        "the_page_shows_a_failure_and_keeps_names_as_text",
+        "chromium",
+        page_in_a_browser,
+    ),
 ];
 
 fn every_fault_applies() {
@@ -37,7 +43,7 @@ fn with_endless_shader(gpu: &Gpu, test: fn(&Workspace)) {
             "endless.wgsl",
             gpu::hiz::SHADER.source.replace(
                 "level[item] = farthest;",
-                "while params.samples > 0u { level[item] += farthest; }",
+                "level[item] = farthest; while params.size.x > 2u { level[item] += farthest; }",
             ),
         );
         test(&here);
@@ -61,11 +67,10 @@ fn times_out(here: &Workspace) {
 }
 
 /// A run whose worker has been spinning for two seconds, and that worker's id.
-fn hanging(here: &Workspace) -> (Child, String) {
+fn hanging(here: &Workspace, arguments: &str) -> (Child, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_refrast"));
     let run = command
-        .args(ENDLESS.split(' '))
-        .args(["--retries", "0"])
+        .args(arguments.split(' '))
         .current_dir(here.path(""))
         .stdout(Stdio::piped())
         .spawn()
@@ -99,13 +104,24 @@ fn after_signal(run: Child, signal: &str, process: &str) -> (Option<i32>, Value)
 }
 
 fn crashes(here: &Workspace) {
-    let (run, worker) = hanging(here);
+    let (run, worker) = hanging(here, &format!("{ENDLESS} --retries 0"));
     let (status, report) = after_signal(run, "KILL", &worker);
     assert_eq!((status, statuses(&report)), (Some(3), vec!["pass", "crash", "pass"]));
 }
 
+/// The second try reads a case that is too narrow to hang.
+fn flakes(here: &Workspace) {
+    let case = |row| format!("stage = 'hiz'\ngolden = false\n[inputs]\ndepth = [{row}]");
+    here.write("case.toml", case("[0.1, 0.2, 0.3, 0.4]"));
+    let (run, worker) =
+        hanging(here, "run case.toml --adapter swiftshader --shader hiz=endless.wgsl --json");
+    here.write("case.toml", case("[0.1, 0.2]"));
+    let (status, report) = after_signal(run, "KILL", &worker);
+    assert_eq!((status, statuses(&report)), (Some(1), vec!["flake"]));
+}
+
 fn is_interrupted(here: &Workspace) {
-    let (run, worker) = hanging(here);
+    let (run, worker) = hanging(here, &format!("{ENDLESS} --retries 0"));
     let parent = run.id().to_string();
     let (status, report) = after_signal(run, "INT", &parent);
     assert_eq!(
@@ -139,4 +155,28 @@ fn expectations_and_baselines(gpu: &Gpu) {
     here.write("known.toml", format!("version = 1\n{}", entries.map(entry).concat()));
     assert_eq!(statuses(&run("--fault hiz/odd-column", 0)), ["skip", "known_flake"]);
     assert_eq!(statuses(&run("", 0)), ["skip", "pass"]);
+}
+
+fn page_in_a_browser() {
+    let (here, name) = (Workspace::with_adapters(), "<img src=x onerror=document.write(6*7)>.toml");
+    here.write(&format!("cases/{name}"), "stage = 'hiz'\n[inputs]\ndepth = [[0.1, 0.1, 1.0]]");
+    here.run("run cases hiz/even --fault hiz/odd-column --report out", 1);
+    let page = Command::new("chromium")
+        .args([
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--dump-dom",
+        ])
+        .arg(format!("--user-data-dir={}", here.path("profile").display()))
+        .arg(format!("file://{}", here.path("out/index.html").display()))
+        .output()
+        .unwrap();
+    let page = String::from_utf8(page.stdout).unwrap();
+    // What the script has built comes before its own data.
+    let built = page.split_once("<script id=\"data\"").unwrap().0;
+    assert!(built.contains("&lt;img src=x") && !built.contains("<img src=x"), "{built}");
+    assert!(built.find("&lt;img src=x") < built.find("hiz/even"), "failures come first");
+    assert!(built.contains("--fault hiz/odd-column") && built.contains("refrast bless"));
 }

@@ -10,7 +10,7 @@ use super::manifest::{self, Entry, Manifest, Output, Reading};
 use super::{FOLDER, hash, verify};
 use crate::batch::STAGED_PREFIX;
 use crate::error::InFile;
-use crate::folder::{Folder, entries};
+use crate::folder::{File, Folder, entries};
 use crate::{Batch, Case, CaseFile, Error, image, npy, suite};
 
 /// The largest array that is stored whole: 64×64 pixels of four floats.
@@ -21,6 +21,7 @@ const STORED_BYTES: usize = 64 << 10;
 pub struct Blessing {
     file: CaseFile,
     entry: Entry,
+    /// Its files, the picture first.
     contents: Vec<(String, Vec<u8>)>,
 }
 
@@ -53,6 +54,22 @@ impl Blessing {
             entry.outputs.insert(name.into(), output);
         }
         Ok(Self { file: file.clone(), entry, contents })
+    }
+
+    /// The same, with the `old` picture's file if that has the same pixels: encoders differ in their bytes.
+    fn beside(&self, store: &Folder, old: Option<&Entry>) -> Self {
+        let mut blessing = self.clone();
+        let Some(old) = old else { return blessing };
+        let name = old.picture_file(self.file.name());
+        let new = File { path: name.clone().into(), bytes: self.contents[0].1.clone().into() };
+        if let Ok(file) = store.read(&name)
+            && hash::of_bytes(&file.bytes) == old.picture
+            && image::decode(&file) == image::decode(&new)
+        {
+            blessing.entry.picture.clone_from(&old.picture);
+            blessing.contents[0] = (name, file.bytes.into());
+        }
+        blessing
     }
 
     fn change_from(&self, store: &Folder, old: Option<&Entry>) -> Change {
@@ -134,6 +151,7 @@ fn bless_folder(folder: &Folder, blessings: &[&Blessing]) -> Result<Vec<(String,
     };
     let mut changes = Vec::new();
     for blessing in blessings {
+        let blessing = blessing.beside(&store, manifest.cases.get(blessing.file.name()));
         let old = manifest.cases.insert(blessing.file.name().into(), blessing.entry.clone());
         let change = blessing.change_from(&store, old.as_ref());
         if change != Change::Unchanged {

@@ -86,9 +86,12 @@ pub fn select(
     options: &Options,
 ) -> Result<Selection, Error> {
     lod::validate(positions, visible, options)?;
+    // As culling leaves it, the list has room for every instance.
+    let mut room = visible.to_vec();
+    room.resize(positions.len().max(visible.len()), 0);
     let positions = gpu.upload("positions", positions)?;
     let (ids, count) =
-        (gpu.upload("visible", visible)?, gpu.upload("count", &[visible.len() as u32])?);
+        (gpu.upload("visible", &room)?, gpu.upload("count", &[visible.len() as u32])?);
     let out = gpu.submit(|encoder| encode(gpu, encoder, &positions, (&ids, &count), options))?;
     out.download(gpu)
 }
