@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use refrast_golden::{Error, read_text};
+use refrast_golden::{Error, read_toml};
 use refrast_gpu::Adapter;
 use serde::{Deserialize, Serialize};
 
@@ -91,28 +91,7 @@ fn observed(outcome: &Outcome) -> Option<Kind> {
 impl Expectations {
     /// Reads a file.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let text = read_text(path)?;
-        let refusal = |error: toml::de::Error| {
-            let line = 1 + text
-                .bytes()
-                .take(error.span().map_or(0, |it| it.start))
-                .filter(|&it| it == b'\n')
-                .count();
-            Error::new(path, error.message()).at_line(line)
-        };
-        // A later version may have keys that this one would refuse, so it is told first.
-        let version = text
-            .parse::<toml::Table>()
-            .map_err(refusal)?
-            .get("version")
-            .and_then(toml::Value::as_integer);
-        if let Some(version) = version.filter(|&it| it != i64::from(VERSION)) {
-            return Err(Error::new(
-                path,
-                format!("is of version {version}, and this refrast reads {VERSION}"),
-            ));
-        }
-        let file: Self = toml::from_str(&text).map_err(refusal)?;
+        let file: Self = read_toml(path, VERSION)?;
         match file.expect.iter().position(|it| it.reason.trim().is_empty() || it.case.is_empty()) {
             Some(index) => {
                 Err(Error::new(path, format!("entry {} needs a `case` and a `reason`", index + 1)))

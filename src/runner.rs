@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Instant;
 
 use refrast_compare::Verdict;
-use refrast_compare::diff::{self, Tolerance};
+use refrast_compare::diff::Rules;
 use refrast_golden::store::{self, Drift, Finding};
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::Arrays;
@@ -193,7 +193,7 @@ fn describe(drifts: &[Drift], outputs: &Arrays) -> (String, Option<Verdict>) {
             (_, None) => "is no longer an output".into(),
             (None, _) => "has another hash; it is too large to be stored whole".into(),
             (Some((golden, path)), Some(now)) => {
-                let check = diff::arrays(output, golden, now, Tolerance::default());
+                let check = Rules::default().arrays(golden, now).to_check(output);
                 let how = if check.passed() { "in type or in the sign of a zero " } else { "" };
                 checks.extend(Some(check).filter(|check| !check.passed()));
                 format!("differs {how}from {}", path.display())

@@ -11,9 +11,9 @@
 
 use std::path::{Path, PathBuf};
 
-use refrast_compare::diff::{self, Tolerance};
+use refrast_compare::diff::{Rules, Tolerance};
 use refrast_golden::{Batch, Case, image, npy};
-use refrast_reference::{Array, Arrays, Values};
+use refrast_reference::{Array, Arrays, Image, Values};
 
 use crate::{Picture, Stage};
 
@@ -23,7 +23,7 @@ type Failure = Box<dyn std::error::Error>;
 #[derive(Clone, Debug)]
 pub struct Golden {
     path: PathBuf,
-    tolerance: Tolerance,
+    rules: Rules,
     updates: bool,
 }
 
@@ -32,14 +32,19 @@ impl Golden {
     pub fn at(path: impl Into<PathBuf>) -> Self {
         Self {
             path: path.into(),
-            tolerance: Tolerance::default(),
+            rules: Rules::default(),
             updates: std::env::var_os("REFRAST_BLESS").is_some_and(|it| it == "1"),
         }
     }
 
     /// The same, give or take `tolerance`. A picture's values are from 0 to 1.
     pub fn within(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, ..self }
+        self.under(Rules::within(tolerance))
+    }
+
+    /// The same, under `rules` that may also allow outliers, regions and moved edges.
+    pub fn under(self, rules: Rules) -> Self {
+        Self { rules, ..self }
     }
 
     /// The same, written or not whatever the environment says.
@@ -57,7 +62,7 @@ impl Golden {
                 Array::new(array.shape(), Values::F64((0..array.values().len()).map(gap).collect()))
             });
             Ok((
-                diff::arrays("values", &golden, array, self.tolerance),
+                self.rules.arrays(&golden, array).to_check("values"),
                 gaps.transpose()?.map(|it| npy::encode(&it)),
             ))
         }));
@@ -67,15 +72,10 @@ impl Golden {
     #[track_caller]
     pub fn assert_picture(&self, picture: &Picture) {
         let compare = || {
-            let (golden, got) =
-                (image::read(&self.path)?, picture.map(|it| it.map(|it| f32::from(it) / 255.0)));
-            let codes = golden
-                .to_grid::<[f32; 4]>("golden")?
-                .map(|it| it.map(|it| (it * 255.0).round() as u8));
-            Ok((
-                diff::images("pixels", &golden, &Array::from_grid(got), self.tolerance),
-                difference(&codes, picture),
-            ))
+            let golden = image::read(&self.path)?;
+            let difference = self.rules.images(&golden, &Image::from_rgba8(picture)?);
+            let marked = difference.picture(Some(&golden)).map(|it| image::encode_png(&it));
+            Ok((difference.to_check("pixels"), marked.transpose()?))
         };
         settle(
             image::encode_png(picture)
@@ -137,12 +137,8 @@ fn settle(result: Result<(), Failure>) {
 
 /// A PNG that is red where two pictures of one size differ, over the first one faded.
 fn difference(expected: &Picture, got: &Picture) -> Option<Vec<u8>> {
-    let pixel = |x, y| match expected[(x, y)] {
-        same @ [r, g, b, _] if same == got[(x, y)] => [r / 4, g / 4, b / 4, 255],
-        _ => [255, 30, 30, 255],
-    };
-    (expected.size() == got.size())
-        .then(|| image::encode_png(&Picture::from_fn(got.width(), got.height(), pixel)).ok())?
+    let [expected, got] = [Image::from_rgba8(expected).ok()?, Image::from_rgba8(got).ok()?];
+    image::encode_png(&Rules::default().images(&expected, &got).picture(Some(&expected))?).ok()
 }
 
 /// Writes those of `files` that have contents, and gives a line for each.

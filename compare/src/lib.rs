@@ -21,7 +21,7 @@ pub use bounded::Bounded;
 pub use check::{Check, Offender, Rule};
 pub use crowd::{bin, cost, eikonal, pack, place, skin, steer};
 pub use hair::{fiber, follow, fragments, fur, ppll, ribbon, shortcut, simulate};
-pub use image::{flip, frame};
+pub use image::{flip, frame, metrics};
 pub use lighting::{lightmap, post, shade, shadow};
 pub use surface::{
     bezier, decal, displace, hull, raycast, sample, terrain, tessellate, watertight,

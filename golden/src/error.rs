@@ -21,6 +21,16 @@ impl Error {
         Self { path: path.as_ref().into(), line: None, cause: cause.to_string() }
     }
 
+    /// The refusal of a file whose format has a version that this release does not read.
+    pub fn of_version(path: impl AsRef<Path>, stated: impl Display, known: u32) -> Self {
+        Self::new(
+            path,
+            format!(
+                "has format version {stated}, and this refrast reads {known}; a newer file needs a newer refrast"
+            ),
+        )
+    }
+
     /// This error, in that line of its file.
     pub fn at_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use include_dir::{Dir, include_dir};
+use refrast_reference::limits;
 
 use crate::Error;
 use crate::error::InFile;
@@ -77,7 +78,15 @@ impl Folder {
 
 /// Reads a file, but no device or pipe, which might never end.
 fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    const TEXT: &[&str] =
+        &["toml", "json", "wgsl", "obj", "bpt", "newell", "gltf", "map", "tfxmesh"];
+    let is_text =
+        path.extension().is_some_and(|it| TEXT.iter().any(|text| it.eq_ignore_ascii_case(text)));
+    let most = if is_text { limits::MAX_TEXT_BYTES } else { limits::MAX_FILE_BYTES };
     match fs::metadata(path)? {
+        kind if kind.len() > most => {
+            Err(io::Error::other(format!("is over the limit of {} GiB", most >> 30)))
+        }
         kind if kind.is_file() => fs::read(path),
         kind if kind.is_dir() => Err(io::Error::other("is a folder, not a file")),
         _ => Err(io::Error::other("is not a regular file")),

@@ -8,6 +8,21 @@ pub const MAX_EXTENT: u32 = 16_384;
 /// The most values in one array: the largest grid, with four channels.
 pub const MAX_VALUES: usize = 1 << 30;
 
+/// The largest file, and the most that one unpacks to: the largest array of doubles, and its header.
+pub const MAX_FILE_BYTES: u64 = (8 << 30) + (1 << 16);
+
+/// The largest text file. A parser takes several times its size in memory.
+pub const MAX_TEXT_BYTES: u64 = 1 << 30;
+
+/// The largest TOML file, whose tree takes up to a hundred times its size.
+pub const MAX_TOML_BYTES: u64 = 16 << 20;
+
+/// The most arrays, mip levels, layers, pages or channels in one file.
+pub const MAX_PARTS: u64 = 1 << 16;
+
+/// How many times its own size a file may unpack to. Deflate reaches 1,032.
+pub const MAX_COMPRESSION: u64 = 4096;
+
 /// Accepts a width or a height from 1 to [`MAX_EXTENT`].
 pub fn check_extent(field: &str, extent: u32) -> Result<(), InputError> {
     if (1..=MAX_EXTENT).contains(&extent) {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use refrast::golden::{Case, CaseFile};
 use refrast::{Scene, Subject};
 
@@ -16,18 +16,13 @@ pub struct Args {
     /// A built-in case id, a case file, or a scene
     case: PathBuf,
     /// The column and the row, from 0 at the top left
-    #[arg(long, value_name = "X,Y", value_parser = pixel)]
+    #[arg(long, value_name = "X,Y", value_parser = |it: &str| super::numbers::<2>(it, ','))]
     pixel: [u32; 2],
     #[command(flatten)]
     device: DeviceArgs,
     /// Print the history as JSON
     #[arg(long)]
     json: bool,
-}
-
-fn pixel(text: &str) -> Result<[u32; 2]> {
-    let (x, y) = text.split_once(',').ok_or(anyhow!("must be like 40,50"))?;
-    Ok([x.trim().parse()?, y.trim().parse()?])
 }
 
 pub fn run(args: &Args) -> Result<Exit> {

@@ -117,3 +117,11 @@ fn open_one(selector: &Path) -> Result<Subject> {
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
+
+/// N whole numbers with `separator` between them.
+fn numbers<const N: usize>(text: &str, separator: char) -> Result<[u32; N], String> {
+    let text = text.to_lowercase().replace('×', "x");
+    let numbers: Option<Vec<_>> = text.split(separator).map(|it| it.trim().parse().ok()).collect();
+    let numbers = numbers.and_then(|it| it.try_into().ok());
+    numbers.ok_or_else(|| format!("must be {N} whole numbers with `{separator}` between them"))
+}

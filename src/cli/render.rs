@@ -57,10 +57,7 @@ pub struct Args {
 }
 
 fn size(text: &str) -> Result<[u32; 2]> {
-    let Some((width, height)) = text.split_once(['x', 'X', '×']) else {
-        bail!("must be like 960x720")
-    };
-    let size = [width.parse()?, height.parse()?];
+    let size = super::numbers(text, 'x').map_err(anyhow::Error::msg)?;
     refrast::reference::limits::check_extent("width", size[0])?;
     refrast::reference::limits::check_extent("height", size[1])?;
     Ok(size)

@@ -59,10 +59,9 @@ impl Report {
         };
         let json: serde_json::Value = serde_json::from_str(&read_text(path)?).map_err(refusal)?;
         match json["version"].as_u64() {
-            Some(version) if version != u64::from(VERSION) => Err(Error::new(
-                path,
-                format!("is of version {version}, and this refrast reads {VERSION}"),
-            )),
+            Some(other) if other != u64::from(VERSION) => {
+                Err(Error::of_version(path, other, VERSION))
+            }
             _ => serde_json::from_value(json).map_err(refusal),
         }
     }

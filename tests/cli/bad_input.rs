@@ -18,7 +18,7 @@ fn a_bad_case_names_its_file_field_and_cause() {
     let cases: &[(String, &[&str])] = &[
         (TRI[..41].into(), &["bad.toml:3:", "not valid TOML"]),
         (String::new(), &["`stage`", "missing"]),
-        (format!("version = 2\n{TRI}"), &["`version`", "reads 1"]),
+        (format!("version = 2\n{TRI}"), &["version 2", "reads 1"]),
         (TRI.replace("tessellate", "tesselate"), &["did you mean `tessellate`"]),
         (TRI.replace("[params]", "[param]"), &["`param`", "did you mean `params`"]),
         (TRI.replace("domain", "domian"), &["`domian`", "did you mean `domain`"]),

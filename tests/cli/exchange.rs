@@ -90,7 +90,7 @@ fn a_model_is_an_input_and_a_picture() {
 
     here.run("render square.OBJ -o model.png --size 40x30", 0);
     let picture = refrast::golden::image::read(&here.path("model.png")).unwrap();
-    let picture = picture.to_grid::<[f32; 4]>("picture").unwrap();
+    let picture = picture.to_grid();
     assert!(picture[(20, 15)][0] > picture[(0, 0)][0] + 0.1);
     here.run("render square.toml -o case.png", 0).says(&["case.png"]);
 }

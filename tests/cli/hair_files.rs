@@ -6,13 +6,13 @@ use refrast::reference::glam::{Vec2, vec4};
 use crate::workspace::Workspace;
 
 /// A file of `length` words, of which these are not zero.
-fn binary(length: usize, words: &[(usize, u32)]) -> Vec<u8> {
+pub fn binary(length: usize, words: &[(usize, u32)]) -> Vec<u8> {
     (0..length)
         .flat_map(|at| words.iter().find(|it| it.0 == at).map_or(0, |it| it.1).to_le_bytes())
         .collect()
 }
 
-const TEXT: &str = "version 2.0\nscale 2\nrotation 0 0 90\ntranslation 0 0 1\nbothEndsImmovable 0\n\
+pub const TEXT: &str = "version 2.0\nscale 2\nrotation 0 0 90\ntranslation 0 0 1\nbothEndsImmovable 0\n\
     maxNumVerticesInStrand 3\nnumFollowHairsPerGuideHair 4\nmaxRadiusAroundGuideHair 0.5\nnumStrands 2\nis sorted 1\n\
     strand 0 numVerts 3 texcoord 0.25 0.5\n0 0 0\n1 0 0\n2 0 0\nstrand 1 numVerts 2 texcoord 0 0\n0 0 1\n0 0 3\n";
 

@@ -5,6 +5,7 @@ mod bad_input;
 mod diff;
 mod exchange;
 mod explain;
+mod files;
 mod goldens;
 mod hair_files;
 mod reports;

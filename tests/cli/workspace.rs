@@ -2,11 +2,13 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use refrast::golden::npy;
 use refrast::reference::Array;
 use tempfile::TempDir;
+
+const REFRAST: &str = env!("CARGO_BIN_EXE_refrast");
 
 pub const TRI: &str = r#"stage = "tessellate"
 [params]
@@ -70,25 +72,48 @@ impl Workspace {
     /// Runs `refrast` with these words, which may start with `NAME=value`, and demands `status`.
     #[track_caller]
     pub fn run(&self, line: &str, status: i32) -> Printed {
+        Printed::by(self.command(line), status)
+    }
+
+    /// The same in a shell, after its commands `setup`.
+    #[track_caller]
+    pub fn run_after(&self, setup: &str, line: &str, status: i32) -> Printed {
+        let script = format!("{setup}; exec \"$0\" {line}");
+        Printed::by(self.start("sh", &["-c".into(), script, REFRAST.into()]), status)
+    }
+
+    /// The call of `refrast` with these words, not yet started.
+    pub fn command(&self, line: &str) -> Command {
         let words = shlex::split(line).unwrap();
         let variables = words.iter().map_while(|word| word.split_once('='));
-        let output = Command::new(env!("CARGO_BIN_EXE_refrast"))
-            .args(&words[variables.clone().count()..])
+        let mut command = self.start(REFRAST, &words[variables.clone().count()..]);
+        command.envs(variables);
+        command
+    }
+
+    fn start(&self, program: &str, words: &[String]) -> Command {
+        let mut command = Command::new(program);
+        command
+            .args(words)
             .current_dir(self.folder.path())
             // This back end is not compiled in, so wgpu finds nothing.
             .envs(self.hides_adapters.then_some(("WGPU_BACKEND", "noop")))
             .env_remove("REFRAST_REQUIRE_GPU")
-            .envs(variables)
-            .output()
-            .unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(output.status.code(), Some(status), "refrast {line}\n{out}{err}");
-        Printed { out, err }
+            .stdout(Stdio::piped());
+        command
     }
 }
 
 impl Printed {
+    #[track_caller]
+    fn by(mut command: Command, status: i32) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{command:?}\n{out}{err}");
+        Self { out, err }
+    }
+
     pub fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.out).unwrap()
     }

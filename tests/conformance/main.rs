@@ -8,6 +8,7 @@ mod generated;
 mod hair;
 mod harness;
 mod hiz;
+mod images;
 mod lod;
 mod navigation;
 mod pack;
@@ -35,6 +36,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("pack", pack::TESTS),
     ("hiz", hiz::TESTS),
     ("cull", cull::TESTS),
+    ("images", images::TESTS),
     ("lod", lod::TESTS),
     ("hair", hair::TESTS),
     ("runner", runner::TESTS),

@@ -1,6 +1,6 @@
 //! `refrast run` with a driver that hangs, dies or is wrong, as a CI job meets it.
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::Duration;
 
 use refrast::faults::Fault;
@@ -68,13 +68,7 @@ fn times_out(here: &Workspace) {
 
 /// A run whose worker has been spinning for two seconds, and that worker's id.
 fn hanging(here: &Workspace, arguments: &str) -> (Child, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_refrast"));
-    let run = command
-        .args(arguments.split(' '))
-        .current_dir(here.path(""))
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let run = here.command(arguments).spawn().unwrap();
     let read = |path: String| std::fs::read_to_string(path).unwrap_or_default();
     let spinning = || {
         std::thread::sleep(Duration::from_millis(100));

@@ -8,13 +8,11 @@ use glam::Vec3;
 use refrast_reference::color::from_srgb;
 use refrast_reference::{Grid, InputError, validate};
 
-use super::flip;
+use super::flip::{self, Errors};
 use crate::{Check, Rule, Verdict};
 
 /// As when a frame is magnified four times: then no detail is too fine to be seen.
 const PIXELS_PER_DEGREE: f32 = flip::PIXELS_PER_DEGREE / 4.0;
-
-const REGION: u32 = 4;
 
 /// Judges the frame `got`, named `output`, against `expected`. Both are linear.
 pub fn judge(output: &str, expected: &Grid<Vec3>, got: &Grid<Vec3>) -> Result<Verdict, InputError> {
@@ -26,36 +24,17 @@ pub fn judge(output: &str, expected: &Grid<Vec3>, got: &Grid<Vec3>) -> Result<Ve
         .enumerate()
         .for_each(|(pixel, color)| finite.equal(pixel, true, color.is_finite()));
 
-    let errors = flip::error_map(expected, got, PIXELS_PER_DEGREE)?;
-    let mean =
-        errors.cells().iter().map(|&it| f64::from(it)).sum::<f64>() / errors.cells().len() as f64;
-    let mut overall =
-        Check::new(output, &[1], Rule::Perceptual, "the mean FLIP is that of one code at most");
-    overall.at_most(0, mean, flip_of_codes(1.0)?);
+    let errors = Errors::from(flip::error_map(expected, got, PIXELS_PER_DEGREE)?);
+    let overall = errors.check_mean(output, flip_of_codes(1.0)?);
 
     let excused = Grid::from_fn(width, height, |x, y| {
         let is_a_moved_edge =
             is_nearby(got[(x, y)], expected, x, y) && is_nearby(expected[(x, y)], got, x, y);
         if is_a_moved_edge { expected[(x, y)] } else { got[(x, y)] }
     });
-    let (errors, most) =
-        (flip::error_map(expected, &excused, PIXELS_PER_DEGREE)?, flip_of_codes(16.0)?);
-    let mut regions = Check::new(
-        output,
-        &shape,
-        Rule::Perceptual,
-        "the FLIP of 4×4 pixels is that of 16 codes at most",
-    );
-    for (pixel, (left, top)) in errors.places().enumerate() {
-        let places = (top..height.min(top + REGION))
-            .flat_map(|y| (left..width.min(left + REGION)).map(move |x| (x, y)));
-        regions.at_most(
-            pixel,
-            places.map(|it| f64::from(errors[it])).sum::<f64>() / f64::from(REGION * REGION),
-            most,
-        );
-    }
-    Ok(Verdict::new([finite, overall, regions]).with_figure("mean FLIP", mean))
+    let remaining = Errors::from(flip::error_map(expected, &excused, PIXELS_PER_DEGREE)?);
+    let regions = remaining.check_regions(output, flip_of_codes(16.0)?);
+    Ok(Verdict::new([finite, overall, regions]).with_figure("mean FLIP", errors.mean()))
 }
 
 /// The FLIP between two flat middle greys that are so many 8-bit codes apart.

@@ -8,7 +8,7 @@ use super::FORMAT_VERSION;
 use super::input::Resolver;
 use crate::error::InFile;
 use crate::folder::Folder;
-use crate::format::text;
+use crate::format::toml_file;
 use crate::{Case, Error, Params, Signature};
 
 const KEYS: &[&str] = &["stage", "scene", "params", "inputs", "version", "golden"];
@@ -52,12 +52,11 @@ impl CaseFile {
         signature_of: impl FnOnce(&Case) -> Result<Signature, InputError>,
     ) -> Result<Case, Error> {
         let document = self.document()?;
+        match document.get_or("version", FORMAT_VERSION).in_file(&self.path())? {
+            FORMAT_VERSION => {}
+            other => return Err(Error::of_version(self.path(), other, FORMAT_VERSION)),
+        }
         let interpret = || {
-            let version = document.get_or("version", FORMAT_VERSION)?;
-            if version != FORMAT_VERSION {
-                let cause = format!("is {version}, and this refrast reads {FORMAT_VERSION}");
-                return Err(InputError::new("version", cause));
-            }
             document.check_names("key", KEYS)?;
             let mut case = match document.optional::<String>("scene")? {
                 Some(_) if document.contains("stage") => {
@@ -101,11 +100,6 @@ impl CaseFile {
     }
 
     fn document(&self) -> Result<Params, Error> {
-        let file = self.folder.read(&self.file_name)?;
-        let text = text::decode(&file)?;
-        text.parse().map(Params).map_err(|error: toml::de::Error| {
-            let line = text::line_at(&text, error.span().map_or(0, |span| span.start));
-            Error::new(&file.path, format!("is not valid TOML: {}", error.message())).at_line(line)
-        })
+        toml_file::decode(&self.folder.read(&self.file_name)?).map(Params)
     }
 }

@@ -6,7 +6,8 @@ use refrast_reference::{Array, Arrays, InputError, Values, limits};
 use toml::Value;
 
 use crate::folder::Folder;
-use crate::{Model, Params, Port, Signature, generate, image, map, npy, suggest, tfx};
+use crate::format::toml_file;
+use crate::{Contents, Model, Params, Part, Port, Signature, generate, map, suggest, tfx};
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -81,13 +82,15 @@ impl<'a> Resolver<'a> {
         }
         source.check_names("key", &["file", "generator", "array"])?;
         let name = source.get::<String>("file")?;
+        if name.contains(char::is_control) {
+            return Err(format!("{name:?} holds an escape; {}", toml_file::BACKSLASH_HINT).into());
+        }
         let file = self.folder.read(&name)?;
         self.files_read.push(file.path.clone());
         Ok(match file.extension().as_str() {
-            "npy" => Arrays::new().with("values", npy::decode(&file)?),
             "map" => map::arrays(&file)?,
             hair if tfx::EXTENSIONS.contains(&hair) => tfx::arrays(&file)?,
-            "png" => image_arrays(image::decode(&file)?),
+            known if Contents::EXTENSIONS.contains(&known) => arrays_in(Contents::decode(&file)?),
             model if Model::EXTENSIONS.contains(&model) => {
                 let folder = self.folder.around(&name);
                 let beside = |name: &str| {
@@ -96,13 +99,10 @@ impl<'a> Resolver<'a> {
                 Model::decode(&file, beside)?.arrays()?
             }
             _ => {
-                let (path, models) = (
-                    file.path.display(),
-                    [Model::EXTENSIONS, &tfx::EXTENSIONS[..3]].concat().join(", ."),
-                );
-                return Err(
-                    format!("{path}: an input file is one of .npy, .png, .map, .{models}").into()
-                );
+                let known =
+                    [Contents::EXTENSIONS, &["map"], Model::EXTENSIONS, &tfx::EXTENSIONS[..3]];
+                let (path, known) = (file.path.display(), known.concat().join(", ."));
+                return Err(format!("{path}: an input file is one of .{known}").into());
             }
         })
     }
@@ -139,6 +139,22 @@ fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&
             )
         }),
     }
+}
+
+/// The main image's arrays, and every other part under its own name.
+fn arrays_in(contents: Contents) -> Arrays {
+    let mut arrays = Arrays::new();
+    for (place, (name, part)) in contents.parts.into_iter().enumerate() {
+        match part {
+            Part::Image(image) if place == 0 => arrays = image_arrays(image.to_grid()),
+            Part::Image(image) if image.channels() == 1 => {
+                arrays.insert(&name, Array::from_grid(image.to_grid().map(|pixel| pixel[0])));
+            }
+            Part::Image(image) => arrays.insert(&name, Array::from_grid(image.to_grid())),
+            Part::Array(array) => arrays.insert(&name, array),
+        }
+    }
+    arrays
 }
 
 /// An image as `rgba`, as `rgb`, and as `grey` if it has no colour.

@@ -33,7 +33,7 @@ pub struct Case {
 }
 
 /// The version of the case file format that this release reads and writes.
-const FORMAT_VERSION: i64 = 1;
+const FORMAT_VERSION: u32 = 1;
 
 impl Case {
     /// A case of `stage`, as yet without parameters or inputs.

@@ -41,7 +41,7 @@ pub(crate) fn decode(file: &File) -> Result<Array, Error> {
     parse(&file.bytes).in_file(&file.path)
 }
 
-fn parse(bytes: &[u8]) -> Result<Array, Box<dyn std::error::Error>> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Array, super::Refusal> {
     let data_size = vet_header(bytes)?;
     let npy = NpyFile::new(bytes)?;
     let shape: Vec<_> = npy.shape().iter().map(|&axis| axis as usize).collect();

@@ -12,14 +12,14 @@ use crate::format::text;
 pub(super) const FILE_NAME: &str = "manifest.json";
 
 /// The version of the store's format that this release reads and writes.
-const VERSION: u64 = 1;
+const VERSION: u32 = 1;
 
 /// How many hex digits of its hash a stored file's name holds.
 const NAME_DIGITS: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Manifest {
-    version: u64,
+    version: u32,
     pub cases: BTreeMap<String, Entry>,
 }
 
@@ -67,11 +67,8 @@ impl Manifest {
             },
             Err(error) => return Ok(Reading::Damaged(error)),
         };
-        if let Some(version) = document["version"].as_u64().filter(|&version| version > VERSION) {
-            let cause = format!(
-                "has format version {version}, and this refrast reads {VERSION}; upgrade it"
-            );
-            return Err(Error::new(&path, cause));
+        if let Some(newer) = document["version"].as_u64().filter(|&it| it > VERSION.into()) {
+            return Err(Error::of_version(&path, newer, VERSION));
         }
         Ok(serde_json::from_value(document).map_or_else(damaged, Reading::Whole))
     }

@@ -22,7 +22,7 @@ use crate::error::InFile;
 use crate::folder::File;
 
 /// Why a file is refused.
-type Refusal = Box<dyn std::error::Error>;
+use super::Refusal;
 
 /// Reads `file`, and through `beside` the files that it names.
 pub(super) fn decode(

@@ -72,7 +72,10 @@ fn strand(rows: &mut Rows, what: &str) -> Result<(Vec<Vec3>, Vec2), Error> {
     let row = rows.text(what)?.to_lowercase();
     let ["strand", _, "numverts", count, "texcoord", u, v] = fields(&row).collect::<Vec<_>>()[..]
     else {
-        return Err(rows.error(format!("expected `strand I numVerts N texcoord U V` for {what}")));
+        let hint = if row.contains(',') { "; write decimals with a point" } else { "" };
+        return Err(
+            rows.error(format!("expected `strand I numVerts N texcoord U V` for {what}{hint}"))
+        );
     };
     let ([count], uv) = (
         rows.numbers::<u32, 1>(count, "numVerts")?,

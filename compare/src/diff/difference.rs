@@ -1,0 +1,132 @@
+//! The result of a comparison, as counts, as a check and as a picture.
+
+use refrast_reference::{Grid, Image, color};
+
+use super::{Lattice, Rules, Tolerance};
+use crate::{Check, Offender, Rule};
+
+/// What became of an element, from the least notable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Mark {
+    Same,
+    Ignored,
+    Edge,
+    Differs,
+}
+
+/// How two images or arrays differ. It counts the pixels of images, and the values of arrays.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// How many there are.
+    pub total: u64,
+    /// How many are outside the tolerance, and not excused. If the shapes differ, all.
+    pub differing: u64,
+    /// How many lie in an ignored region.
+    pub ignored: u64,
+    /// How many were excused as a moved edge.
+    pub on_edges: u64,
+    /// Up to five that differ, from the one that differs by most.
+    pub worst: Vec<Offender>,
+    pub(super) rules: Rules,
+    /// `None` if the shapes differ.
+    marks: Option<(Vec<Mark>, Lattice)>,
+}
+
+impl Difference {
+    pub(super) fn of_shapes(shapes: [Vec<usize>; 2], total: usize, rules: &Rules) -> Self {
+        let ([expected, got], total) = (shapes.map(|it| format!("{it:?}")), total as u64);
+        let worst =
+            vec![Offender { index: Vec::new(), expected, got, allowed: "the same shape".into() }];
+        Self {
+            total,
+            differing: total.max(1),
+            ignored: 0,
+            on_edges: 0,
+            worst,
+            rules: rules.clone(),
+            marks: None,
+        }
+    }
+
+    pub(super) fn of_marks(
+        marks: Vec<Mark>,
+        lattice: Lattice,
+        worst: Vec<Offender>,
+        rules: &Rules,
+    ) -> Self {
+        // Sums of bytes are the fastest to count.
+        let [differing, ignored, on_edges] =
+            [Mark::Differs, Mark::Ignored, Mark::Edge].map(|mark| {
+                let in_run = |run: &[Mark]| run.iter().map(|&it| u8::from(it == mark)).sum::<u8>();
+                marks.chunks(128).map(|run| u64::from(in_run(run))).sum()
+            });
+        let total = marks.len() as u64;
+        Self {
+            total,
+            differing,
+            ignored,
+            on_edges,
+            worst,
+            rules: rules.clone(),
+            marks: Some((marks, lattice)),
+        }
+    }
+
+    /// Whether both sides have one shape.
+    pub fn shapes_agree(&self) -> bool {
+        self.marks.is_some()
+    }
+
+    /// Whether the rules held. They do not if everything was ignored.
+    pub fn passed(&self) -> bool {
+        self.to_check("").passed()
+    }
+
+    /// The same as a check of the output of this name. Allowed outliers and edges are its may zone.
+    pub fn to_check(&self, output: &str) -> Check {
+        let Rules { tolerance, outliers, .. } = self.rules;
+        let (rule, mut statement) = match tolerance == Tolerance::default() {
+            _ if !self.shapes_agree() => (Rule::Exact, "the shapes are equal".into()),
+            true => (Rule::Exact, "every value is equal".into()),
+            false => (Rule::Bounded, format!("every value is within {}", tolerance.allowance())),
+        };
+        let is_within = self.shapes_agree() && self.differing <= outliers;
+        if outliers > 0 && self.shapes_agree() {
+            statement += &format!(", but for {outliers} outliers");
+        }
+        let mut check = Check::new(output, &[], rule, statement);
+        // Of two empty arrays, the shape is what is compared.
+        check.compared = self.total.max(1) - self.ignored;
+        check.broken = if is_within { 0 } else { self.differing };
+        check.may = self.on_edges + self.differing - check.broken;
+        check.worst = self.worst.first().cloned().filter(|_| !is_within);
+        check
+    }
+
+    /// Red where they differ, yellow on excused edges and blue where ignored, over `original` faded.
+    pub fn picture(&self, original: Option<&Image>) -> Option<Grid<[u8; 4]>> {
+        let (marks, Lattice { height, width, depth }) =
+            self.marks.as_ref().filter(|_| self.total > 0)?;
+        let original = original.filter(|it| it.area() == width * height);
+        let is_linear = original.is_some_and(|it| it.texels().last_code().is_none());
+        Some(Grid::from_fn(*width as u32, *height as u32, |x, y| {
+            let place = y as usize * width + x as usize;
+            let [r, g, b, alpha] = original.map_or([0.0; 4], |it| it.pixel(place));
+            let brightness = (0.2126 * r + 0.7152 * g + 0.0722 * b) * alpha;
+            let brightness = if is_linear { color::to_srgb(brightness) } else { brightness };
+            let faded = 24 + (brightness.clamp(0.0, 1.0) * 88.0) as u8;
+            match marks[place * depth..][..*depth].iter().max() {
+                Some(Mark::Differs) => [255, 40, 40, 255],
+                Some(Mark::Edge) => [255, 214, 60, 255],
+                Some(Mark::Ignored) => [faded / 2, faded, faded + 90, 255],
+                _ => [faded, faded, faded, 255],
+            }
+        }))
+    }
+
+    /// Whether the element at this offset is one of those that differ.
+    pub(super) fn differs_at(&self, element: usize) -> bool {
+        self.marks.as_ref().is_some_and(|(marks, _)| marks[element] == Mark::Differs)
+    }
+}

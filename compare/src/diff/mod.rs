@@ -1,0 +1,166 @@
+//! Two arrays or images compared value by value, under [`Rules`] that the caller states.
+//!
+//! Values compare as numbers, whatever their types: 0 equals −0, an infinity equals only itself,
+//! and NaN equals only NaN. No tolerance excuses a difference that involves NaN or an infinity.
+//!
+//! ```
+//! use refrast_compare::diff::{Rules, Tolerance};
+//! use refrast_reference::Array;
+//!
+//! let [expected, got] = [1.0f32, 1.25].map(|last| Array::from_list(vec![0.0, 0.5, last]));
+//! let difference = Rules::within(Tolerance::new(0.1, 0.0, 0)).arrays(&expected, &got);
+//! assert_eq!((difference.differing, &difference.worst[0].index[..]), (1, &[2][..]));
+//! ```
+
+mod difference;
+mod hint;
+mod pair;
+mod tolerance;
+
+pub use difference::Difference;
+use difference::Mark;
+pub use hint::Hint;
+use pair::{Miss, Pair};
+use rayon::prelude::*;
+use refrast_reference::raster::Rect;
+use refrast_reference::{Array, Image, unravel};
+pub use tolerance::Tolerance;
+
+use crate::Offender;
+
+/// How many of the worst elements are named.
+const NAMED: usize = 5;
+
+/// How many elements are one task, and how many are first tried as bytes.
+const TASK: usize = 1 << 16;
+const RUN: usize = 64;
+
+/// What may differ. The default allows nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Rules {
+    /// How far each value may be off.
+    pub tolerance: Tolerance,
+    /// How many pixels or elements may be further off.
+    pub outliers: u64,
+    /// Where nothing is compared. An array's first two axes are y and x.
+    pub ignored: Vec<Rect>,
+    /// Excuses an edge that moved by one pixel: each side's value is then beside it on the other side.
+    pub excuses_edges: bool,
+}
+
+impl Rules {
+    /// Rules that allow `tolerance` and nothing else.
+    pub fn within(tolerance: Tolerance) -> Self {
+        Self { tolerance, ..Self::default() }
+    }
+
+    /// Compares two arrays, and counts the values that differ. Different shapes fail.
+    pub fn arrays(&self, expected: &Array, got: &Array) -> Difference {
+        self.compare(&[expected, got])
+    }
+
+    /// Compares two images as RGBA, and counts the pixels that differ. Different sizes fail.
+    pub fn images(&self, expected: &Image, got: &Image) -> Difference {
+        self.compare(&[expected, got])
+    }
+
+    fn compare(&self, pair: &impl Pair) -> Difference {
+        let ([shape, other], [count, other_count]) = (pair.shapes(), pair.counts());
+        if shape != other {
+            return Difference::of_shapes([shape, other], count.max(other_count), self);
+        }
+        let lattice = Lattice::new(&shape, count);
+        let mut marks = vec![Mark::Same; count];
+        self.ignored
+            .iter()
+            .flat_map(|&it| lattice.rows_in(it))
+            .for_each(|row| marks[row].fill(Mark::Ignored));
+
+        let tasks = marks.par_chunks_mut(TASK).enumerate().map(|(task, marks)| {
+            let mut worst = Vec::new();
+            for (first, run) in (task * TASK..).step_by(RUN).zip(marks.chunks_mut(RUN)) {
+                if pair.are_identical(first..first + run.len()) {
+                    continue;
+                }
+                for (element, mark) in (first..).zip(run).filter(|(_, mark)| **mark == Mark::Same) {
+                    let Some(miss) = pair.miss(element, element, &self.tolerance) else { continue };
+                    if self.excuses_edges
+                        && miss.gap.is_finite()
+                        && self.is_a_moved_edge(pair, lattice, element)
+                    {
+                        *mark = Mark::Edge;
+                    } else {
+                        *mark = Mark::Differs;
+                        keep_worst(&mut worst, miss);
+                    }
+                }
+            }
+            worst
+        });
+        let mut worst = Vec::new();
+        tasks
+            .collect::<Vec<_>>()
+            .into_iter()
+            .flatten()
+            .for_each(|miss| keep_worst(&mut worst, miss));
+        let offender = |Miss { offset, .. }| {
+            let [expected, got] = pair.texts(offset);
+            Offender {
+                index: unravel(&shape, offset),
+                expected,
+                got,
+                allowed: self.tolerance.allowance(),
+            }
+        };
+        Difference::of_marks(marks, lattice, worst.into_iter().map(offender).collect(), self)
+    }
+
+    fn is_a_moved_edge(&self, pair: &impl Pair, lattice: Lattice, element: usize) -> bool {
+        let agree = |expected, got| pair.miss(expected, got, &self.tolerance).is_none();
+        lattice.around(element).any(|near| agree(near, element))
+            && lattice.around(element).any(|near| agree(element, near))
+    }
+}
+
+/// Keeps `worst` sorted, with the earlier first among equals.
+#[inline]
+fn keep_worst(worst: &mut Vec<Miss>, miss: Miss) {
+    if worst.get(NAMED - 1).is_none_or(|least| miss.gap > least.gap) {
+        worst.insert(worst.partition_point(|it| it.gap >= miss.gap), miss);
+        worst.truncate(NAMED);
+    }
+}
+
+/// Elements as rows and columns, with `depth` of them in each place. A list is one row.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Lattice {
+    height: usize,
+    width: usize,
+    depth: usize,
+}
+
+impl Lattice {
+    fn new(shape: &[usize], count: usize) -> Self {
+        let [height, width] = shape.first_chunk().copied().unwrap_or([1, count]);
+        Self { height, width, depth: count / (height * width).max(1) }
+    }
+
+    fn rows_in(self, rect: Rect) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let [left, right] = [rect.x, rect.columns().end].map(|x| self.width.min(x as usize));
+        let rows = rect.rows().map(|y| y as usize).take_while(move |&y| y < self.height);
+        rows.map(move |y| {
+            (y * self.width + left) * self.depth..(y * self.width + right) * self.depth
+        })
+    }
+
+    /// The like elements of the 3×3 places around `element`.
+    fn around(self, element: usize) -> impl Iterator<Item = usize> {
+        let (place, layer) = (element / self.depth, element % self.depth);
+        let near = |at: usize, end: usize| at.saturating_sub(1)..end.min(at + 2);
+        near(place / self.width, self.height).flat_map(move |y| {
+            near(place % self.width, self.width)
+                .map(move |x| (y * self.width + x) * self.depth + layer)
+        })
+    }
+}

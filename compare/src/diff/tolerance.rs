@@ -1,0 +1,96 @@
+//! How far two values may differ.
+
+use refrast_reference::half::f16;
+use refrast_reference::{Scalar, Texels};
+
+/// How far two values may differ. A pair passes if it is within any one of the limits; the default
+/// has none, and is exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tolerance {
+    /// The largest difference.
+    pub absolute: f64,
+    /// The largest difference as a fraction of the larger magnitude.
+    pub relative: f64,
+    /// The most steps between the two, of the coarser of their types.
+    pub ulps: u64,
+}
+
+/// The steps of a type of value, from the finest.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Step {
+    Double,
+    Single,
+    Half,
+    /// The size of one.
+    Even(f64),
+}
+
+impl Step {
+    pub fn of_texels(texels: &Texels) -> Self {
+        match (texels, texels.last_code()) {
+            (_, Some(last)) => Self::Even(1.0 / f64::from(last)),
+            (Texels::F16(_), _) => Self::Half,
+            _ => Self::Single,
+        }
+    }
+
+    /// An integer is exact, so beside a float it has that float's steps.
+    pub fn of_scalars(scalars: [Scalar; 2]) -> Self {
+        match scalars {
+            [Scalar::F32, _] | [_, Scalar::F32] => Self::Single,
+            [Scalar::F64, _] | [_, Scalar::F64] => Self::Double,
+            _ => Self::Even(1.0),
+        }
+    }
+
+    pub fn coarser(self, other: Self) -> Self {
+        if self < other { other } else { self }
+    }
+
+    /// How many lie between two finite values that are `gap` apart.
+    fn count(self, values: [f64; 2], gap: f64) -> f64 {
+        // The bits of magnitudes count upward.
+        let [a, b] = values.map(|value| {
+            let bits = match self {
+                Self::Double => value.abs().to_bits(),
+                Self::Half => f16::from_f64(value.abs()).to_bits().into(),
+                _ => (value.abs() as f32).to_bits().into(),
+            };
+            bits as i64 * value.signum() as i64
+        });
+        match self {
+            // A code read as an f32 is off by up to 2⁻²⁵.
+            Self::Even(size) => (gap - f64::from(f32::EPSILON) / 2.0) / size,
+            _ => a.abs_diff(b) as f64,
+        }
+    }
+}
+
+impl Tolerance {
+    /// A tolerance with these limits, of which any may be zero.
+    pub fn new(absolute: f64, relative: f64, ulps: u64) -> Self {
+        Self { absolute, relative, ulps }
+    }
+
+    /// The `gap` between two values unless it is allowed: infinite if either is not finite.
+    #[inline]
+    pub(super) fn excess(&self, [a, b]: [f64; 2], gap: f64, step: Step) -> Option<f64> {
+        if !(a.is_finite() && b.is_finite()) {
+            return (a != b && !(a.is_nan() && b.is_nan())).then_some(f64::INFINITY);
+        }
+        let is_allowed = gap <= self.absolute.max(self.relative * a.abs().max(b.abs()))
+            || self.ulps > 0 && step.count([a, b], gap) <= self.ulps as f64;
+        (!is_allowed).then_some(gap)
+    }
+
+    pub(super) fn allowance(&self) -> String {
+        let limits = [
+            (self.absolute > 0.0).then(|| format!("±{:?}", self.absolute)),
+            (self.relative > 0.0).then(|| format!("{:?} relative", self.relative)),
+            (self.ulps > 0).then(|| format!("{} ulp", self.ulps)),
+        ];
+        let limits: Vec<_> = limits.into_iter().flatten().collect();
+        if limits.is_empty() { "no difference".into() } else { limits.join(" or ") }
+    }
+}

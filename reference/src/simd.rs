@@ -1,0 +1,52 @@
+//! The choice of SIMD instructions at run time. No choice changes a bit of any result.
+
+use std::cell::Cell;
+
+use fearless_simd::{Level, Simd, dispatch};
+
+thread_local! {
+    /// What [`on_every_machine`] holds this thread to.
+    static LEVEL: Cell<Option<Level>> = const { Cell::new(None) };
+}
+
+#[inline]
+pub(crate) fn level() -> Level {
+    LEVEL.get().unwrap_or_else(Level::new)
+}
+
+/// Runs `work` as compiled for the widest vectors of this CPU.
+///
+/// That reaches only what is inlined, so `work` and its hot callees are `#[inline(always)]`.
+#[inline]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    dispatch!(level(), _ => work())
+}
+
+/// Runs `test` at each SIMD level that this CPU has, on 1, 2 and 7 threads. It gets their description.
+///
+/// # Panics
+/// If the threads cannot be started.
+pub fn on_every_machine(test: impl Fn(&str) + Sync) {
+    for level in levels() {
+        for threads in [1, 2, 7] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+            let pool = pool.start_handler(move |_| LEVEL.set(Some(level))).build();
+            pool.expect("threads start")
+                .install(|| test(&format!("{level:?} on {threads} threads")));
+        }
+    }
+}
+
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let levels = [
+        best.as_sse2().map(Simd::level),
+        best.as_sse4_2().map(Simd::level),
+        best.as_avx2().map(Simd::level),
+        best.as_avx512().map(Simd::level),
+    ];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let levels = [Some(dispatch!(best, simd => Simd::level(simd)))];
+    levels.into_iter().flatten().collect()
+}

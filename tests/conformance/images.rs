@@ -1,0 +1,37 @@
+//! Images that other people made.
+
+use std::path::Path;
+
+use refrast::compare::diff::Rules;
+use refrast::golden::image;
+
+use crate::harness::Test;
+use crate::workspace::Workspace;
+
+pub const TESTS: &[Test] = &[
+    Test::Assets("pngsuite_loads_and_interlacing_changes_nothing", pngsuite),
+    Test::Assets("flip_agrees_with_nvidia", flip),
+];
+
+fn pngsuite(assets: &Path) {
+    let paths = assets.join("pngsuite").read_dir().unwrap().map(|it| it.unwrap().path());
+    let (mut files, mut pairs) = (0, 0);
+    for path in paths.filter(|it| it.extension().is_some_and(|it| it == "png")) {
+        let (pixels, name) =
+            (image::read(&path).unwrap(), path.file_name().unwrap().to_string_lossy());
+        files += 1;
+        if let Some(rest) = name.strip_prefix("basi") {
+            let plain = image::read(&path.with_file_name(format!("basn{rest}"))).unwrap();
+            assert!(Rules::default().images(&plain, &pixels).passed(), "{name}");
+            pairs += 1;
+        }
+    }
+    assert_eq!((files, pairs), (161, 15));
+}
+
+fn flip(assets: &Path) {
+    let [reference, test] = ["ref", "test"].map(|it| assets.join(format!("flip/tree-{it}.png")));
+    let json =
+        Workspace::new().run(&format!("diff {reference:?} {test:?} --metrics --json"), 1).json();
+    assert!((json["flip_mean"].as_f64().unwrap() - 0.133_276).abs() < 1e-4, "{json}");
+}
