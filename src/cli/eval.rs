@@ -36,11 +36,18 @@ pub fn run(args: &Args) -> Result<Exit> {
     let evaluate = || subject.evaluate(gpu.as_ref());
     // The first run on a device compiles its shaders.
     let mut outputs = if gpu.is_some() && args.json { evaluate()? } else { Arrays::new() };
-    let mut times = Vec::new();
+    let (mut times, mut device_times) = (Vec::new(), Vec::new());
     for _ in 0..args.repeat.get() {
         drop(outputs);
         let start = Instant::now();
-        outputs = evaluate()?;
+        outputs = match gpu.as_ref().filter(|_| args.json) {
+            Some(gpu) => {
+                let (outputs, time) = gpu.timed(evaluate);
+                device_times.push(time.as_secs_f64());
+                outputs?
+            }
+            None => evaluate()?,
+        };
         times.push(start.elapsed().as_secs_f64());
     }
 
@@ -48,15 +55,22 @@ pub fn run(args: &Args) -> Result<Exit> {
     stage_outputs(&mut batch, &args.output, &outputs)?;
     let written = batch.commit()?;
     if args.json {
-        times.sort_by(f64::total_cmp);
-        let median = (times[(times.len() - 1) / 2] + times[times.len() / 2]) / 2.0;
-        say!("{}", serde_json::json!({ "seconds": median }));
+        let mut json = serde_json::json!({ "seconds": median(times) });
+        if gpu.is_some() {
+            json["device_seconds"] = median(device_times).into();
+        }
+        say!("{json}");
     } else {
         for path in written {
             say!("{}", path.display());
         }
     }
     Ok(Exit::Passed)
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[(times.len() - 1) / 2].midpoint(times[times.len() / 2])
 }
 
 /// Adds each output to `batch` as `NAME.npy` in `folder`.

@@ -119,7 +119,7 @@ impl Gpu {
     ) -> Result<T, Error> {
         let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
         let staging = self.allocate("read-back", size, usage)?;
-        self.submit(|encoder| {
+        self.submit_untimed(|encoder| {
             copy(encoder, &staging);
             Ok(())
         })?;

@@ -10,6 +10,7 @@ mod texture;
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 pub use adapter::{Adapter, adapters};
 pub(crate) use binding::Binding;
@@ -30,6 +31,8 @@ pub struct Gpu {
     binding_limit: u64,
     pipelines: Mutex<pipeline::Cache>,
     probed: Mutex<HashMap<&'static str, u32>>,
+    /// The time of the submissions so far, while [`Gpu::timed`] runs.
+    stopwatch: Mutex<Option<Duration>>,
 }
 
 impl Gpu {
@@ -43,6 +46,7 @@ impl Gpu {
             queue: queue.clone(),
             pipelines: Mutex::default(),
             probed: Mutex::default(),
+            stopwatch: Mutex::default(),
         }
     }
 
@@ -69,6 +73,28 @@ impl Gpu {
 
     /// Submits what `record` encodes, without waiting for it.
     pub fn submit<T>(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if lock(&self.stopwatch).is_none() {
+            return self.submit_untimed(record);
+        }
+        // The uploads so far are not this submission's work.
+        self.submit_untimed(|_| Ok(())).and_then(|()| self.wait())?;
+        let start = Instant::now();
+        let recorded = self.submit_untimed(record)?;
+        self.wait()?;
+        lock(&self.stopwatch).iter_mut().for_each(|total| *total += start.elapsed());
+        Ok(recorded)
+    }
+
+    /// Runs `work`, and also gives the time that its submissions took: without upload and read-back.
+    pub fn timed<T>(&self, work: impl FnOnce() -> T) -> (T, Duration) {
+        *lock(&self.stopwatch) = Some(Duration::ZERO);
+        (work(), lock(&self.stopwatch).take().unwrap_or_default())
+    }
+
+    fn submit_untimed<T>(
         &self,
         record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<T, Error>,
     ) -> Result<T, Error> {
