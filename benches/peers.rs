@@ -1,4 +1,4 @@
-//! The peers of `tools/peers.py` that have to be in Rust. It prints seconds, as one JSON object.
+//! The peers of `tools/peers.py` that have to be in Rust. Given a case's name, it prints its peer's seconds.
 
 use std::hint::black_box;
 use std::path::Path;
@@ -37,7 +37,10 @@ fn median<T>(mut work: impl FnMut() -> T) -> f64 {
 fn plain_draw(gpu: &Gpu, subject: &Subject) -> f64 {
     let (device, inputs) = (gpu.device(), &subject.case().inputs);
     let positions = gpu.upload("positions", &inputs.list::<Vec4>("positions").unwrap()).unwrap();
-    let indices = inputs.optional_list::<u32>("indices").unwrap().map(|it| gpu.upload("indices", &it).unwrap());
+    let indices = inputs
+        .optional_list::<u32>("indices")
+        .unwrap()
+        .map(|it| gpu.upload("indices", &it).unwrap());
     let formats = [wgpu::TextureFormat::R32Uint, wgpu::TextureFormat::Depth32Float];
     let [ids, depth] = formats.map(|format| {
         let texture = device.create_texture(&wgpu::TextureDescriptor {
@@ -63,8 +66,18 @@ fn plain_draw(gpu: &Gpu, subject: &Subject) -> f64 {
     let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
         layout: None,
-        vertex: wgpu::VertexState { module, entry_point: None, compilation_options: Default::default(), buffers: &[Some(layout)] },
-        fragment: Some(wgpu::FragmentState { module, entry_point: None, compilation_options: Default::default(), targets: &[Some(formats[0].into())] }),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            buffers: &[Some(layout)],
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            targets: &[Some(formats[0].into())],
+        }),
         primitive: Default::default(),
         depth_stencil: Some(wgpu::DepthStencilState {
             format: formats[1],
@@ -78,11 +91,21 @@ fn plain_draw(gpu: &Gpu, subject: &Subject) -> f64 {
         cache: None,
     });
     let draw = |encoder: &mut wgpu::CommandEncoder| {
-        let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Store });
-        let color = wgpu::RenderPassColorAttachment { view: &ids, depth_slice: None, resolve_target: None, ops: Default::default() };
+        let depth_ops =
+            Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Store });
+        let color = wgpu::RenderPassColorAttachment {
+            view: &ids,
+            depth_slice: None,
+            resolve_target: None,
+            ops: Default::default(),
+        };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(color)],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment { view: &depth, depth_ops, stencil_ops: None }),
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: &depth,
+                depth_ops,
+                stencil_ops: None,
+            }),
             ..Default::default()
         });
         pass.set_pipeline(&pipeline);
@@ -101,19 +124,27 @@ fn plain_draw(gpu: &Gpu, subject: &Subject) -> f64 {
 
 /// Writing every value of fresh buffers as large as a case's outputs, on all cores.
 fn fill(subject: &Subject) -> f64 {
-    let lengths: Vec<_> = subject.reference().unwrap().iter().map(|(_, it)| it.values().len()).collect();
-    median(|| lengths.iter().map(|&length| rayon::iter::repeat_n(1u32, length).collect::<Vec<_>>()).collect::<Vec<_>>())
+    let lengths: Vec<_> =
+        subject.reference().unwrap().iter().map(|(_, it)| it.values().len()).collect();
+    median(|| {
+        lengths
+            .iter()
+            .map(|&length| rayon::iter::repeat_n(1u32, length).collect::<Vec<_>>())
+            .collect::<Vec<_>>()
+    })
 }
 
 fn main() {
-    let adapters = gpu::adapters().into_iter().filter(|it| it.matches("llvmpipe"));
-    let gpus: Vec<_> = adapters.map(|it| it.open().unwrap()).collect();
-    let mut seconds = serde_json::json!({ "fill": fill(&case("tessellate")) });
-    for name in ["raster-micro", "raster-mid", "raster-big"] {
-        let subject = case(name);
-        for gpu in &gpus {
-            seconds[name][gpu.adapter().info().backend.to_string()] = plain_draw(gpu, &subject).into();
-        }
+    // `cargo bench` passes a flag of its own, and no name.
+    for name in std::env::args().skip(1).filter(|it| !it.starts_with('-')) {
+        let subject = case(&name);
+        let drivers = || gpu::adapters().into_iter().filter(|it| it.matches("llvmpipe"));
+        let seconds = match &*subject.case().stage {
+            "raster" => {
+                drivers().map(|it| plain_draw(&it.open().unwrap(), &subject)).reduce(f64::min)
+            }
+            _ => Some(fill(&subject)),
+        };
+        println!("{}", seconds.expect("lavapipe or llvmpipe is installed"));
     }
-    println!("{seconds}");
 }

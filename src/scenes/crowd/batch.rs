@@ -1,6 +1,6 @@
 //! Part of a draw of the crowd's frame. A frame streams through in such parts, so that it stays small.
 
-use glam::{Vec3, Vec4};
+use glam::{Mat3, Vec3, Vec4};
 use refrast_reference::parade::Parade;
 use refrast_reference::raster::{Cull, Fragment, Pipeline, Primitives, Target, Tracer};
 use refrast_reference::shade::Surfels;
@@ -33,9 +33,13 @@ pub(super) struct Batch {
 
 /// A pixel's centre may lie outside its triangle, and the albedo there outside its range.
 fn surfel(fragment: &Fragment<Surfel>) -> Surfel {
-    let [position, normal, albedo] = [0, 1, 2].map(|it| fragment.perspective(|surfel| surfel[it]));
-    [position, normal, albedo.clamp(Vec3::ZERO, Vec3::ONE)]
-        .map(|it| it.max(Vec3::splat(-1e6)).min(Vec3::splat(1e6)))
+    let columns = fragment.perspective(|&[a, b, c]| Mat3::from_cols(a, b, c));
+    let moderate = |it: Vec3| it.max(Vec3::splat(-1e6)).min(Vec3::splat(1e6));
+    [
+        moderate(columns.x_axis),
+        moderate(columns.y_axis),
+        moderate(columns.z_axis.clamp(Vec3::ZERO, Vec3::ONE)),
+    ]
 }
 
 fn pipeline(parade: &Parade) -> Pipeline {
@@ -53,10 +57,21 @@ impl Batch {
         triangles: &[[u32; 3]],
     ) -> Self {
         let run = vertices.len() / instances.len().max(1);
-        let triangles = (0..instances.len())
-            .flat_map(|k| triangles.iter().map(move |it| it.map(|it| it + (k * run) as u32)))
-            .collect();
-        Self { draw, instances: instances.to_vec(), patch_starts: Vec::new(), vertices, triangles }
+        let mut all = triangles.repeat(instances.len());
+        for (indices, first) in all
+            .as_flattened_mut()
+            .chunks_mut(3 * triangles.len().max(1))
+            .zip((0..).map(|k| k * run as u32))
+        {
+            indices.iter_mut().for_each(|index| *index += first);
+        }
+        Self {
+            draw,
+            instances: instances.to_vec(),
+            patch_starts: Vec::new(),
+            vertices,
+            triangles: all,
+        }
     }
 
     fn primitives(&self) -> Primitives<'_> {

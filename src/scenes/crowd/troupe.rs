@@ -1,11 +1,12 @@
 //! The pre-pass, and the characters that it poses.
 
 use glam::{Vec2, Vec3, vec3};
+use rayon::prelude::*;
 use refrast_golden::generate;
 use refrast_reference::displace::{Cage, Domain, Points};
 use refrast_reference::lod::Selection;
 use refrast_reference::pack::{Layout, PackedVertex, Vertices};
-use refrast_reference::parade::{PHASES, Parade, TINTS, phase};
+use refrast_reference::parade::{Costume, PHASES, Parade, TINTS, phase};
 use refrast_reference::place::Stances;
 use refrast_reference::skin::Instance;
 use refrast_reference::{Array, InputError, maps, real};
@@ -23,6 +24,8 @@ pub(super) struct Troupe<'a> {
     slots: Vec<usize>,
     /// Each level's poses, packed and unpacked.
     levels: Vec<(Vec<PackedVertex>, Vertices)>,
+    /// The colour of each level's vertices, which is the same in every pose.
+    albedos: Vec<Vec<Vec3>>,
 }
 
 impl<'a> Troupe<'a> {
@@ -79,7 +82,11 @@ impl<'a> Troupe<'a> {
             )?;
             levels.push((packed, pack::vertices(&unpacked)?));
         }
-        Ok(Self { parade, stances, slots, levels })
+        let colors = |((_, posed), costume): (&(_, Vertices), &Costume)| {
+            posed.uvs[..costume.uvs.len()].iter().map(|&uv| albedo(parade, uv)).collect()
+        };
+        let albedos = levels.iter().zip(&figure.costumes).map(colors).collect();
+        Ok(Self { parade, stances, slots, levels, albedos })
     }
 
     fn vertices_of(&self, level: usize, id: u32) -> std::ops::Range<usize> {
@@ -96,9 +103,8 @@ impl<'a> Troupe<'a> {
         vec3(heading.y * x + heading.x * z, y, heading.y * z - heading.x * x)
     }
 
-    fn dressed(&self, id: u32, (position, normal, uv): (Vec3, Vec3, Vec2)) -> Surfel {
-        let albedo =
-            Vec3::from(maps::sample::<f32, _, 3>(&self.parade.figure.albedo, real::Vector::of(uv)));
+    #[inline]
+    fn dressed(&self, id: u32, (position, normal, albedo): (Vec3, Vec3, Vec3)) -> Surfel {
         [
             self.stances.places[id as usize] + self.turned(id, position),
             self.turned(id, normal),
@@ -126,17 +132,17 @@ impl<'a> Troupe<'a> {
 
     /// These characters of a level, as they are.
     pub(super) fn plain(&self, level: usize, ids: &[u32]) -> Batch {
-        let Vertices { positions, normals, uvs, .. } = &self.levels[level].1;
-        let character = |&id: &u32| {
-            self.vertices_of(level, id)
-                .map(move |it| self.dressed(id, (positions[it], normals[it], uvs[it])))
-        };
-        Batch::instanced(
-            1 + level,
-            ids,
-            ids.iter().flat_map(character).collect(),
-            &self.parade.figure.costumes[level].triangles,
-        )
+        let Vertices { positions, normals, .. } = &self.levels[level].1;
+        let costume = &self.parade.figure.costumes[level];
+        let mut vertices = vec![[Vec3::ZERO; 3]; ids.len() * costume.vertices.len()];
+        vertices.par_chunks_mut(costume.vertices.len()).zip(ids).for_each(|(vertices, &id)| {
+            for ((vertex, it), &albedo) in
+                vertices.iter_mut().zip(self.vertices_of(level, id)).zip(&self.albedos[level])
+            {
+                *vertex = self.dressed(id, (positions[it], normals[it], albedo));
+            }
+        });
+        Batch::instanced(1 + level, ids, vertices, &costume.triangles)
     }
 
     /// The step that displaces a near character, with the points and triangles of `pattern` on each patch.
@@ -166,13 +172,17 @@ impl<'a> Troupe<'a> {
             displace::surface(&perform(&format!("displace-{id}"), displace::case(domain))?)?;
         let vertices = surface
             .positions
-            .into_iter()
+            .into_par_iter()
             .zip(surface.normals)
             .zip(surface.uvs)
-            .map(|((at, normal), uv)| self.dressed(id, (at, normal, uv)));
+            .map(|((at, normal), uv)| self.dressed(id, (at, normal, albedo(self.parade, uv))));
         let mut batch =
             Batch::instanced(1, &vec![id; patches.len()], vertices.collect(), triangles);
         batch.patch_starts = patches.map(|it| it * triangles.len() as u32).collect();
         Ok(batch)
     }
+}
+
+fn albedo(parade: &Parade, uv: Vec2) -> Vec3 {
+    maps::sample::<f32, _, 3>(&parade.figure.albedo, real::Vector::of(uv)).into()
 }

@@ -67,3 +67,24 @@ pub fn error_map(
     });
     Ok(errors)
 }
+
+#[cfg(test)]
+mod tests {
+    use refrast_reference::Random;
+
+    use super::*;
+
+    /// A tile's border must not show, so a picture that is moved has the same errors, moved.
+    #[test]
+    fn no_machine_and_no_tile_changes_a_bit() {
+        let mut random = Random::new(1);
+        let pictures = [(); 2].map(|()| Grid::from_fn(260, 100, |_, _| random.color()));
+        let whole = error_map(&pictures[0], &pictures[1], PIXELS_PER_DEGREE).unwrap();
+        let [a, b] = pictures.map(|it| Grid::from_fn(230, 87, |x, y| it[(x + 30, y + 13)]));
+        simd::on_every_machine(|machine| {
+            let part = error_map(&a, &b, PIXELS_PER_DEGREE).unwrap();
+            let mut inner = part.places().filter(|&(x, y)| x >= 10 && y >= 10);
+            assert!(inner.all(|(x, y)| part[(x, y)] == whole[(x + 30, y + 13)]), "{machine}");
+        });
+    }
+}

@@ -20,18 +20,19 @@ const SINE: [f32; 5] = [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_8
 const COSINE: [f32; 5] = [1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0];
 
 /// Whether `vector` is finite, and has a component of at least 2⁻¹⁰⁰.
-#[inline]
+#[inline(always)]
 pub fn has_direction(vector: Vec3) -> bool {
     (SHORTEST..EXPONENT).contains(&largest_exponent(vector))
 }
 
-#[inline]
+#[inline(always)]
 fn largest_exponent(vector: Vec3) -> u32 {
-    let [x, y, z] = vector.to_array().map(|component| component.to_bits() & EXPONENT);
-    x.max(y).max(z)
+    (vector.x.to_bits() & EXPONENT)
+        .max(vector.y.to_bits() & EXPONENT)
+        .max(vector.z.to_bits() & EXPONENT)
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn encode(vector: Vec3, [azimuth_bits, polar_bits]: [u32; 2]) -> [u32; 2] {
     // A power of two that brings the largest component to [2, 4), so that its square is in range.
     let scale = f32::from_bits(EXPONENT - largest_exponent(vector));
@@ -43,7 +44,7 @@ pub(super) fn encode(vector: Vec3, [azimuth_bits, polar_bits]: [u32; 2]) -> [u32
     [if polar == 0 || polar == south { 0 } else { azimuth }, polar]
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn decode([azimuth, polar]: [u32; 2], [azimuth_bits, polar_bits]: [u32; 2]) -> Vec3 {
     // Measured from the nearer pole, so that both poles are exact.
     let south = last_code(polar_bits);
@@ -55,7 +56,7 @@ pub(super) fn decode([azimuth, polar]: [u32; 2], [azimuth_bits, polar_bits]: [u3
 }
 
 /// atan2 in turns, for a `y` that is not negative: from 0 to ½.
-#[inline]
+#[inline(always)]
 fn angle(y: f32, x: f32) -> f32 {
     let steep = y > x.abs();
     let (short, long) = if steep { (x.abs(), y) } else { (y, x.abs()) };
@@ -69,7 +70,7 @@ fn angle(y: f32, x: f32) -> f32 {
     if x < 0.0 { 0.5 - quadrant } else { quadrant }
 }
 
-#[inline]
+#[inline(always)]
 fn sin_cos(turns: f32) -> (f32, f32) {
     let quarters = nearest(4.0 * turns);
     let rest = (4.0 * turns - quarters as f32) * FRAC_PI_2;
@@ -79,7 +80,7 @@ fn sin_cos(turns: f32) -> (f32, f32) {
 }
 
 /// A polynomial in `x` by Horner's rule. The constant term comes first.
-#[inline]
+#[inline(always)]
 fn series<const N: usize>(coefficients: [f32; N], x: f32) -> f32 {
     coefficients[..N - 1].iter().rfold(coefficients[N - 1], |sum, term| sum * x + term)
 }

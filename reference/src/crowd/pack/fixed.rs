@@ -6,12 +6,14 @@ pub(super) const fn last_code(bits: u32) -> u32 {
     (1 << bits) - 1
 }
 
-/// The integer nearest to `value`, which is not negative, with ties to even.
-#[inline]
+/// The integer nearest to `value`, which is from 0 to 2²⁴, with ties to even.
+#[inline(always)]
 pub(super) fn nearest(value: f32) -> u32 {
-    // From 2²³ on an f32 has no fraction, so the sum rounds it away, without a call into libm.
+    // From 2²³ to 2²⁴ the floats are the whole numbers, and their bits count them. So the sum rounds,
+    // and no cast has to saturate.
     const WHOLE: f32 = (1 << 23) as f32;
-    (if value < WHOLE { (value + WHOLE) - WHOLE } else { value }) as u32
+    let (shifted, offset) = if value < WHOLE { (value + WHOLE, 0) } else { (value, 1 << 23) };
+    shifted.to_bits().wrapping_sub(WHOLE.to_bits() - offset)
 }
 
 /// One coordinate's codes.
@@ -30,7 +32,7 @@ impl Scale {
         Self { low, high, last, step: extent / last as f32, codes_per_unit }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn encode(&self, value: f32) -> u32 {
         // NaN fails the comparison.
         let above = if value > self.low { value } else { self.low };
@@ -38,7 +40,7 @@ impl Scale {
         nearest((inside - self.low) * self.codes_per_unit).min(self.last)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn decode(&self, code: u32) -> f32 {
         let value = self.low + code as f32 * self.step;
         if code < self.last && value < self.high { value } else { self.high }

@@ -20,18 +20,19 @@
 mod angles;
 mod fixed;
 mod format;
+mod run;
 mod vertex;
 
 use std::array;
 
-use glam::{Vec2, Vec3};
+use bytemuck::zeroed_vec;
 use rayon::prelude::*;
 
 pub use self::angles::has_direction;
 use self::fixed::Scale;
 pub use self::format::{Bounds, Layout, PackedVertex, Tolerance};
 pub use self::vertex::{Vertex, Vertices};
-use crate::{InputError, limits};
+use crate::{InputError, limits, simd};
 
 const VERTICES_PER_TASK: usize = 4096;
 
@@ -78,15 +79,21 @@ pub fn pack(vertices: &Vertices, bounds: Bounds, layout: Layout) -> Result<Packe
     vertices.validate()?;
     let codec = Codec::new(bounds, layout);
     let add = |a: [u32; 4], b: [u32; 4]| array::from_fn(|k| a[k] + b[k]);
-    let mut packed = vec![[0; 4]; vertices.len()];
+    let mut packed = zeroed_vec(vertices.len());
     let pack_part = |(task, part): (usize, &mut [PackedVertex])| {
-        let mut clamped = [0; 4];
-        for (index, packed) in (task * VERTICES_PER_TASK..).zip(part) {
-            let vertex = vertices.at(index);
-            *packed = codec.encode(vertex);
-            clamped = add(clamped, vertex.fits(bounds).map(|fits| u32::from(!fits)));
-        }
-        clamped
+        simd::vectorized(
+            #[inline(always)]
+            || {
+                let mut clamped = [0; 4];
+                for (first, run) in (task * VERTICES_PER_TASK..)
+                    .step_by(run::LENGTH)
+                    .zip(part.chunks_mut(run::LENGTH))
+                {
+                    clamped = add(clamped, run::pack(&codec, bounds, (vertices, first), run));
+                }
+                clamped
+            },
+        )
     };
     let parts = packed.par_chunks_mut(VERTICES_PER_TASK).enumerate();
     let clamped = parts.map(pack_part).reduce(|| [0; 4], add);
@@ -101,11 +108,23 @@ pub fn unpack(
 ) -> Result<Vertices, InputError> {
     validate_packed(packed)?;
     let codec = Codec::new(bounds, layout);
-    let decoded = packed.par_iter().with_min_len(VERTICES_PER_TASK).map(|&bits| codec.decode(bits));
-    let ((positions, normals), (tangents, uvs)) = decoded
-        .map(|vertex| ((vertex.position, vertex.normal), (vertex.tangent, vertex.uv)))
-        .unzip();
-    Ok(Vertices { positions, normals, tangents, uvs })
+    let count = packed.len();
+    let mut out =
+        Vertices::new(zeroed_vec(count), zeroed_vec(count), zeroed_vec(count), zeroed_vec(count));
+    let parts = (
+        packed.par_chunks(run::LENGTH),
+        out.positions.par_chunks_mut(run::LENGTH),
+        out.normals.par_chunks_mut(run::LENGTH),
+        out.tangents.par_chunks_mut(run::LENGTH),
+        out.uvs.par_chunks_mut(run::LENGTH),
+    );
+    parts.into_par_iter().with_min_len(VERTICES_PER_TASK / run::LENGTH).for_each(|part| {
+        simd::vectorized(
+            #[inline(always)]
+            || run::unpack(&codec, part),
+        );
+    });
+    Ok(out)
 }
 
 /// A layout within a box, with its divisions done once.
@@ -120,26 +139,5 @@ impl Codec {
         let axis = |k: usize| Scale::new(bounds.min()[k], bounds.max()[k], layout.position()[k]);
         let uv = layout.uv().map(|bits| Scale::new(0.0, 1.0, bits));
         Self { layout, position: array::from_fn(axis), uv }
-    }
-
-    #[inline]
-    fn encode(&self, vertex: Vertex) -> PackedVertex {
-        let [x, y, z] = array::from_fn(|k| self.position[k].encode(vertex.position[k]));
-        let [na, np] = angles::encode(vertex.normal, self.layout.normal());
-        let [ta, tp] = angles::encode(vertex.tangent.truncate(), self.layout.tangent());
-        let [u, v] = array::from_fn(|k| self.uv[k].encode(vertex.uv[k]));
-        self.layout.join([x, y, z, na, np, ta, tp, u32::from(vertex.tangent.w < 0.0), u, v])
-    }
-
-    #[inline]
-    fn decode(&self, packed: PackedVertex) -> Vertex {
-        let [x, y, z, na, np, ta, tp, mirrored, u, v] = self.layout.split(packed);
-        let handedness = if mirrored == 0 { 1.0 } else { -1.0 };
-        Vertex {
-            position: Vec3::from(array::from_fn(|k| self.position[k].decode([x, y, z][k]))),
-            normal: angles::decode([na, np], self.layout.normal()),
-            tangent: angles::decode([ta, tp], self.layout.tangent()).extend(handedness),
-            uv: Vec2::new(self.uv[0].decode(u), self.uv[1].decode(v)),
-        }
     }
 }

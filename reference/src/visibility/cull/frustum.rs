@@ -3,7 +3,7 @@
 //! Nothing here depends on the kind of projection. The forms are made once, in f64; the work for
 //! each sphere is f32 without a root or a branch.
 
-use glam::{DVec4, Vec3, Vec4};
+use glam::{DVec4, Vec3};
 
 use super::Scene;
 use crate::hiz::DepthOrder;
@@ -14,6 +14,20 @@ const PADDING: f32 = 8.0 * f32::EPSILON;
 
 /// More than underflow can lose.
 const TINY: f32 = 1e-30;
+
+/// A sphere whose radius is padded for the rounding of its centre.
+#[derive(Clone, Copy)]
+pub(super) struct Sphere {
+    centre: Vec3,
+    radius: f32,
+}
+
+impl Sphere {
+    #[inline(always)]
+    pub fn new(centre: Vec3, radius: f32) -> Self {
+        Self { centre, radius: radius + PADDING * (centre.abs().element_sum() + radius) }
+    }
+}
 
 /// normal·p + offset.
 #[derive(Clone, Copy)]
@@ -32,11 +46,10 @@ impl Form {
     }
 
     /// Bounds from below and above on its values in `sphere`.
-    #[inline]
-    fn range(&self, sphere: Vec4) -> [f32; 2] {
-        let radius = sphere.w + PADDING * (sphere.truncate().abs().element_sum() + sphere.w);
-        let middle = self.normal.dot(sphere.truncate()) + self.offset;
-        let spread = self.length * radius + self.offset_padding;
+    #[inline(always)]
+    fn range(&self, sphere: Sphere) -> [f32; 2] {
+        let middle = self.normal.dot(sphere.centre) + self.offset;
+        let spread = self.length * sphere.radius + self.offset_padding;
         [middle - spread, middle + spread]
     }
 }
@@ -59,8 +72,8 @@ impl Axis {
         Self { form: Form::new(row - w * f64::from(shift)), shift }
     }
 
-    #[inline]
-    fn range(&self, sphere: Vec4, inverse_w: [f32; 2]) -> [f32; 2] {
+    #[inline(always)]
+    fn range(&self, sphere: Sphere, inverse_w: [f32; 2]) -> [f32; 2] {
         let [low, high] = self.form.range(sphere);
         let low = low * if low < 0.0 { inverse_w[0] } else { inverse_w[1] };
         let high = high * if high > 0.0 { inverse_w[0] } else { inverse_w[1] };
@@ -101,24 +114,39 @@ impl Frustum {
     }
 
     /// Whether no plane has all of `sphere` outside it.
-    #[inline]
-    pub fn touches(&self, sphere: Vec4) -> bool {
-        self.planes.iter().fold(true, |all, plane| all & (plane.range(sphere)[1] >= 0.0))
+    #[inline(always)]
+    pub fn touches(&self, sphere: Sphere) -> bool {
+        let mut touches = true;
+        for plane in &self.planes {
+            touches &= plane.range(sphere)[1] >= 0.0;
+        }
+        touches
     }
 
-    #[inline]
-    pub fn footprint(&self, sphere: Vec4) -> Footprint {
-        let w = self.w.range(sphere);
-        let inverse_w = w.map(|w| 1.0 / if w > TINY { w } else { TINY });
-        let [x, y, [nearest, _]] = self.axes.map(|axis| axis.range(sphere, inverse_w));
-        // Whole pixels count, so rounding has half a pixel to go before it loses a centre.
-        let pixels = |range: [f32; 2], extent: u32| {
-            range.map(|at| (((at + 1.0) * (0.5 * extent as f32)) as u32).min(extent - 1))
-        };
+    #[inline(always)]
+    pub fn footprint(&self, sphere: Sphere) -> Footprint {
+        let ([least_w, greatest_w], [across, down, away]) = (self.w.range(sphere), &self.axes);
+        let inverse = |w: f32| 1.0 / if w > TINY { w } else { TINY };
+        let inverse_w = [inverse(least_w), inverse(greatest_w)];
+        let ([left, right], [top, bottom]) =
+            (across.range(sphere, inverse_w), down.range(sphere, inverse_w));
+        let [nearest, _] = away.range(sphere, inverse_w);
         Footprint {
-            x: pixels(x, self.size[0]),
-            y: pixels(y, self.size[1]),
-            nearest: if w[0] > TINY { nearest } else { f32::NEG_INFINITY },
+            x: [pixel(left, self.size[0]), pixel(right, self.size[0])],
+            y: [pixel(top, self.size[1]), pixel(bottom, self.size[1])],
+            nearest: if least_w > TINY { nearest } else { f32::NEG_INFINITY },
         }
     }
+}
+
+/// Whole pixels count, so rounding has half a pixel to go before it loses a centre.
+#[inline(always)]
+fn pixel(at: f32, extent: u32) -> u32 {
+    let (place, last) = ((at + 1.0) * (0.5 * extent as f32), (extent - 1) as f32);
+    let place = if place > 0.0 { place } else { 0.0 };
+    let place = if place < last { place } else { last };
+    // A floor without a cast, which would not fill SIMD lanes: the sum has the nearest in its low bits.
+    const WHOLE: f32 = (1 << 23) as f32;
+    let nearest = place + WHOLE;
+    (nearest.to_bits() & 0xFFFF).wrapping_sub(u32::from(nearest - WHOLE > place))
 }

@@ -49,11 +49,12 @@ impl Scene {
     pub(super) fn validate_geometry(&self) -> Result<(), InputError> {
         check_camera(&self.view, &self.projection, self.order)?;
         limits::check_shape("spheres", &[self.spheres.len(), 4])?;
-        let is_bad = |sphere: &Vec4| !in_range(*sphere) || sphere.w < 0.0;
-        let Some(index) = self.spheres.par_iter().with_min_len(1 << 14).position_first(is_bad)
-        else {
+        let is_bad = |sphere: &Vec4| !in_range(*sphere) | (sphere.w < 0.0);
+        let has_bad = |run: &[Vec4]| run.iter().fold(false, |any, sphere| any | is_bad(sphere));
+        if !self.spheres.par_chunks(1 << 14).any(has_bad) {
             return Ok(());
-        };
+        }
+        let index = self.spheres.iter().take_while(|sphere| !is_bad(sphere)).count();
         let cause = format!(
             "{} at [{index}] must lie within ±{MAX_MAGNITUDE:e}, with a radius of at least 0",
             self.spheres[index]

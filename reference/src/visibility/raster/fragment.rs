@@ -22,7 +22,7 @@ pub(super) struct Source<'a, V> {
     pub varyings: &'a [V],
     pub triangle: &'a Triangle,
     pub pieces: &'a [[Origin; 3]],
-    pub equations: Equations,
+    pub equations: &'a Equations,
 }
 
 /// The part of a primitive in one pixel. `V` is what the vertex shader gave each vertex.

@@ -188,8 +188,7 @@ pub fn render(settings: &Settings, mesh: &Mesh) -> Result<Frame, InputError> {
     let depth = Samples::filled(width, height, samples, settings.clear_depth)?;
     let Some(attributes) = mesh.attributes else {
         let mut target = Target::from_parts(depth, Samples::filled(width, height, samples, 0)?)?;
-        let vertex = |index: usize| (mesh.positions[index], ());
-        target.draw(pipeline, mesh.primitives(), vertex, |input| Some(input.primitive() + 1))?;
+        target.draw_ids(pipeline, mesh.primitives(), |index| mesh.positions[index])?;
         let (depth, ids) = target.into_parts();
         return Ok(Frame::new(ids, depth));
     };

@@ -25,19 +25,23 @@
 
 mod blend;
 mod clip;
+mod fill;
 mod fragment;
 mod frame;
+mod lanes;
 mod pipeline;
 mod primitives;
 mod samples;
 mod screen;
 mod setup;
+mod specks;
 mod target;
 #[cfg(test)]
 mod tests;
 mod tiles;
 mod tracer;
 mod triangle;
+mod window;
 
 pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation};
 pub use fragment::{Fragment, Varying};

@@ -184,6 +184,13 @@ pub struct DepthBias {
     pub clamp: f32,
 }
 
+impl DepthBias {
+    #[inline]
+    pub(super) fn is_set(self) -> bool {
+        self.constant != 0 || self.slope_scale != 0.0
+    }
+}
+
 /// A rectangle of pixels. A case file writes it as `[x, y, width, height]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "[u32; 4]", into = "[u32; 4]")]

@@ -1,5 +1,7 @@
 //! Which vertices make up each primitive of a draw.
 
+use rayon::prelude::*;
+
 use super::Topology;
 use crate::InputError;
 
@@ -30,12 +32,13 @@ impl<'a> Primitives<'a> {
     ///
     /// # Panics
     /// If there are indices, but not that many.
-    #[inline]
+    #[inline(always)]
     pub fn vertices(&self, topology: Topology, primitive: usize) -> [usize; 3] {
         let corners = topology.corners();
-        [0, 1, 2].map(|corner: usize| {
-            let place = primitive * corners + corner.min(corners - 1);
-            self.indices.map_or(place, |indices| indices[place] as usize)
+        let first = primitive * corners;
+        let [a, b, c] = [first, first + usize::from(corners > 1), first + corners - 1];
+        self.indices.map_or([a, b, c], |indices| {
+            [indices[a] as usize, indices[b] as usize, indices[c] as usize]
         })
     }
 
@@ -56,11 +59,14 @@ impl<'a> Primitives<'a> {
             return Err(InputError::new(field, cause));
         }
         let indices = self.indices.unwrap_or_default();
-        let Some(place) = indices.iter().position(|&i| i as usize >= self.vertex_count) else {
+        let count = self.vertex_count as u32;
+        let any_is_past =
+            |run: &[u32]| run.iter().fold(false, |any, &index| any | (index >= count));
+        if !indices.par_chunks(1 << 16).any(any_is_past) {
             return Ok(());
-        };
-        let (index, at, count) =
-            (indices[place], [place / corners, place % corners], self.vertex_count);
+        }
+        let place = indices.iter().take_while(|&&index| index < count).count();
+        let (index, at) = (indices[place], [place / corners, place % corners]);
         Err(InputError::new(field, format!("{index} at {at:?} is not one of {count} vertices")))
     }
 }

@@ -1,5 +1,7 @@
 //! Images with one value for each sample, and where in a pixel the samples lie.
 
+use rayon::prelude::*;
+
 use super::Varying;
 use crate::{Array, Element, Grid, InputError, limits};
 
@@ -49,9 +51,11 @@ impl<T> Samples<T> {
     /// An image with `value` in every sample.
     pub fn filled(width: u32, height: u32, count: u32, value: T) -> Result<Self, InputError>
     where
-        T: Clone,
+        T: Clone + Send,
     {
-        Ok(Self { width, height, count, values: vec![value; check_size(width, height, count)?] })
+        let values =
+            rayon::iter::repeat_n(value, check_size(width, height, count)?).with_min_len(1 << 16);
+        Ok(Self { width, height, count, values: values.collect() })
     }
 
     /// The number of columns.

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec4, Vec4};
 
 use super::clip::Volume;
+use super::lanes::LANES;
 use super::{Pipeline, Rect, sample_positions};
 use crate::InputError;
 
@@ -11,7 +12,7 @@ use crate::InputError;
 const GUARD_BAND: f64 = 16_384.0;
 
 /// Samples lie on eighths of a pixel, so coordinates keep three bits however coarsely they snap.
-const SAMPLE_BITS: u32 = 3;
+pub(super) const SAMPLE_BITS: u32 = 3;
 
 /// A place in the window, y down, in units of 2^−[`Screen::bits`] pixels.
 pub(super) type Point = [i32; 2];
@@ -86,11 +87,12 @@ impl Screen {
         // The clamps only undo the clipper's rounding.
         let limit = self.volume.guard_band;
         let device = DVec2::new(x / w, -y / w).clamp(-limit, limit);
-        let steps = (device * self.half_size + self.half_size).to_array();
-        Projected {
-            point: steps.map(|s| (s.round_ties_even() as i32) << (self.bits - self.subpixel_bits)),
-            depth: (z / w).clamp(0.0, 1.0) as f32,
-        }
+        let steps = device * self.half_size + self.half_size;
+        // From 2⁵² on a double has no fraction, so the sum rounds, and has the whole number in its low bits.
+        let snap = |steps: f64| {
+            ((steps + (3u64 << 51) as f64).to_bits() as i32) << (self.bits - self.subpixel_bits)
+        };
+        Projected { point: [snap(steps.x), snap(steps.y)], depth: (z / w).clamp(0.0, 1.0) as f32 }
     }
 
     #[inline]
@@ -112,20 +114,33 @@ impl Screen {
     #[inline]
     pub fn sample(&self, pixel: [u32; 2], sample: usize) -> Point {
         let eighths = |axis: usize| (pixel[axis] << SAMPLE_BITS) + self.samples[sample][axis];
-        [0, 1].map(|axis| (eighths(axis) << (self.bits - SAMPLE_BITS)) as i32)
+        let along = |axis| (eighths(axis) << (self.bits - SAMPLE_BITS)) as i32;
+        [along(0), along(1)]
+    }
+
+    /// The [`bits`](super::triangle::Triangle::bits) of a triangle.
+    #[inline(always)]
+    pub fn function_bits(&self, [a, b, c]: [Point; 3]) -> u8 {
+        let extent = |axis: usize, margin: usize| {
+            let (low, high) =
+                (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+            u64::from(high.wrapping_sub(low) as u32) + ((margin as u64) << self.bits)
+        };
+        // A function is the sum of two products of a width and a height.
+        (65 - (extent(0, LANES) * extent(1, 1)).leading_zeros()) as u8
     }
 
     /// The pixels of the region that may have a sample within the bounding box of `points`.
-    #[inline]
+    #[inline(always)]
     pub fn bounds(&self, [a, b, c]: [Point; 3]) -> Option<Rect> {
-        let inset = self.inset;
-        let [(x, width), (y, height)] = [0, 1].map(|axis| {
+        let along = |axis: usize| {
             let (low, high) =
                 (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
-            let first = ((low + inset - 1) >> self.bits).max(0);
-            let end = ((high - inset) >> self.bits) + 1;
+            let first = ((low + self.inset - 1) >> self.bits).max(0);
+            let end = ((high - self.inset) >> self.bits) + 1;
             (first as u32, (end - first).max(0) as u32)
-        });
+        };
+        let ((x, width), (y, height)) = (along(0), along(1));
         Rect::new(x, y, width, height).intersect(self.region)
     }
 }

@@ -6,7 +6,8 @@ use glam::{DVec2, DVec3, Vec3};
 
 use super::clip::{Corner, MAX_CORNERS};
 use super::screen::{Point, Projected, Screen, Vertex};
-use super::triangle::{Triangle, biased_depth, doubled_area};
+use super::specks::Speck;
+use super::triangle::{Triangle, depth_offset, doubled_area};
 use super::{Cull, FrontFace, Pipeline, Primitives, Topology};
 
 /// The most primitives in a batch: few enough for 16 bits to number their pieces.
@@ -18,6 +19,16 @@ const _: () = assert!(BATCH * (MAX_CORNERS - 2) <= u16::MAX as usize);
 pub(super) struct Batch {
     pub triangles: Vec<Triangle>,
     pub pieces: Vec<[Origin; 3]>,
+    /// The pixels of its tiny triangles, in order too.
+    pub specks: Vec<Speck>,
+}
+
+impl Batch {
+    pub fn clear(&mut self) {
+        self.triangles.clear();
+        self.pieces.clear();
+        self.specks.clear();
+    }
 }
 
 /// Where in its primitive the corner of a piece lies.
@@ -41,34 +52,36 @@ impl Draw<'_> {
         self.primitives.count(self.pipeline.topology)
     }
 
-    /// Sets up at most [`BATCH`] primitives.
-    pub fn set_up(&self, primitives: Range<usize>) -> Batch {
-        let mut batch = Batch::default();
+    /// Adds `primitives` to a batch, which holds at most [`BATCH`].
+    pub fn set_up(&self, primitives: Range<usize>, batch: &mut Batch) {
         for primitive in primitives {
-            let indices = self.primitives.vertices(self.pipeline.topology, primitive);
-            let vertices = indices.map(|index| &self.vertices[index]);
-            let [a, b, c] = vertices.map(|vertex| vertex.outcode);
-            if a & b & c != 0 || (a | b | c) & Vertex::UNUSABLE != 0 {
-                continue;
-            }
-            let primitive = primitive as u32;
-            match self.pipeline.topology {
-                Topology::TriangleList if a | b | c == 0 => {
-                    self.whole(&mut batch, primitive, vertices.map(|vertex| vertex.projected));
-                }
-                Topology::TriangleList => self.clipped(&mut batch, primitive, corners(vertices)),
-                Topology::LineList => self.line(&mut batch, primitive, corners(vertices)),
-                Topology::PointList => self.point(&mut batch, primitive, corners(vertices)[0]),
+            let [a, b, c] = self.primitives.vertices(self.pipeline.topology, primitive);
+            let vertices @ [a, b, c] = [&self.vertices[a], &self.vertices[b], &self.vertices[c]];
+            let (primitive, outside_any) = (primitive as u32, a.outcode | b.outcode | c.outcode);
+            if outside_any == 0 && self.pipeline.topology == Topology::TriangleList {
+                self.whole(batch, primitive, [a.projected, b.projected, c.projected]);
+            } else if a.outcode & b.outcode & c.outcode == 0 && outside_any & Vertex::UNUSABLE == 0
+            {
+                self.in_pieces(batch, primitive, corners(vertices));
             }
         }
-        batch
     }
 
-    #[inline]
-    fn whole(&self, batch: &mut Batch, primitive: u32, corners: [Projected; 3]) {
-        let area = doubled_area(corners.map(|corner| corner.point));
-        if let Some(front_facing) = self.facing(area.signum()) {
-            batch.triangles.extend(self.triangle(primitive, corners, front_facing));
+    #[inline(always)]
+    fn whole(&self, batch: &mut Batch, primitive: u32, corners @ [a, b, c]: [Projected; 3]) {
+        if let Some(front_facing) = self.facing(doubled_area([a.point, b.point, c.point]))
+            && let Some(triangle) = self.triangle(primitive, corners, front_facing)
+        {
+            batch.triangles.push(triangle);
+        }
+    }
+
+    #[inline(never)]
+    fn in_pieces(&self, batch: &mut Batch, primitive: u32, corners: [Corner; 3]) {
+        match self.pipeline.topology {
+            Topology::TriangleList => self.clipped(batch, primitive, corners),
+            Topology::LineList => self.line(batch, primitive, corners),
+            Topology::PointList => self.point(batch, primitive, corners[0]),
         }
     }
 
@@ -139,12 +152,19 @@ impl Draw<'_> {
         (sign != 0 && !culled).then_some(front)
     }
 
-    #[inline]
+    #[inline(always)]
     fn triangle(&self, primitive: u32, corners: [Projected; 3], front: bool) -> Option<Triangle> {
-        let points = corners.map(|corner| corner.point);
+        let points = [corners[0].point, corners[1].point, corners[2].point];
         let bounds = self.screen.bounds(points)?;
-        let depth = biased_depth(corners, self.pipeline.depth_bias, self.screen.bits);
-        Some(Triangle { points, depth, bounds, primitive, piece: None, front_facing: front })
+        let ([a, b, c], bias) = (corners, self.pipeline.depth_bias);
+        let base = if bias.is_set() {
+            a.depth + depth_offset([a, b, c], bias, self.screen.bits)
+        } else {
+            a.depth
+        };
+        let depth = [base, b.depth - a.depth, c.depth - a.depth];
+        let bits = self.screen.function_bits(points);
+        Some(Triangle { points, depth, bounds, primitive, piece: None, front_facing: front, bits })
     }
 
     fn place(&self, Corner { position, weights }: Corner) -> Placed {

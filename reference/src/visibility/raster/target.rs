@@ -3,6 +3,8 @@
 use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::fill::{Hit, Sink, Tile, fill};
+use super::fragment::Source;
 use super::screen::Screen;
 use super::setup::Draw;
 use super::{Blend, Fragment, Pipeline, Primitives, Samples, tiles};
@@ -128,18 +130,50 @@ impl<T: Texel> Target<T> {
         fragment: impl Fn(&Fragment<V>) -> Option<T::Source> + Sync,
     ) -> Result<(), InputError> {
         let (draw, varyings) = shade_vertices(self.depth.size(), pipeline, primitives, vertex)?;
+        let samples = draw.screen.sample_count();
         tiles::rasterize(
             &draw,
-            &varyings,
+            |primitives, batch| draw.set_up(primitives, batch),
             (&mut self.depth, &mut self.values),
-            |input, samples| {
-                let Some(output) = fragment(input) else { return false };
-                for (sample, texel) in samples.iter_mut().enumerate() {
-                    if input.sample_mask() >> sample & 1 == 1 {
-                        texel.merge(&output, pipeline.blend.as_ref());
+            |tile, lists| {
+                let Tile { rect, depth, values } = tile;
+                let mut shade = |Hit {
+                                     batch,
+                                     triangle,
+                                     equations,
+                                     pixel: [left, y],
+                                     covered,
+                                     mut passed,
+                                 }: Hit| {
+                    let source = Source {
+                        draw: &draw,
+                        varyings: &varyings,
+                        triangle,
+                        pieces: &batch.pieces,
+                        equations,
+                    };
+                    let (row, mut kept) = (
+                        &mut values[(y - rect.y) as usize][(left - rect.x) as usize * samples..],
+                        0,
+                    );
+                    while passed != 0 {
+                        let first = passed.trailing_zeros() as usize & !(samples - 1);
+                        let [coverage, mask] = [covered, passed]
+                            .map(|bits| u32::from(bits) >> first & ((1 << samples) - 1));
+                        passed ^= (mask << first) as u16;
+                        let pixel = [left + (first >> samples.trailing_zeros()) as u32, y];
+                        let Some(output) = fragment(&Fragment::new(&source, pixel, coverage, mask))
+                        else {
+                            continue;
+                        };
+                        kept |= (mask << first) as u16;
+                        for sample in (0..samples).filter(|sample| mask >> sample & 1 == 1) {
+                            row[first + sample].merge(&output, pipeline.blend.as_ref());
+                        }
                     }
-                }
-                true
+                    kept
+                };
+                fill(&draw, (*rect, depth), lists, Sink::Shader(&mut shade));
             },
         );
         Ok(())
@@ -152,9 +186,38 @@ impl<T: Texel> Target<T> {
         primitives: Primitives,
         position: impl Fn(usize) -> Vec4 + Sync,
     ) -> Result<(), InputError> {
-        let vertex = |index| (position(index), ());
-        let (draw, varyings) = shade_vertices(self.depth.size(), pipeline, primitives, vertex)?;
-        tiles::rasterize(&draw, &varyings, (&mut self.depth, &mut self.values), |_, _| true);
+        let (draw, _) =
+            shade_vertices(self.depth.size(), pipeline, primitives, |index| (position(index), ()))?;
+        tiles::rasterize(
+            &draw,
+            |primitives, batch| draw.set_up_with_specks(primitives, batch),
+            (&mut self.depth, &mut self.values),
+            |tile, lists| {
+                fill(&draw, (tile.rect, &mut tile.depth), lists, Sink::Depth);
+            },
+        );
+        Ok(())
+    }
+}
+
+impl Target<u32> {
+    /// Draws 1 + the index of each primitive. `position` gives each vertex's clip position.
+    pub fn draw_ids(
+        &mut self,
+        pipeline: &Pipeline,
+        primitives: Primitives,
+        position: impl Fn(usize) -> Vec4 + Sync,
+    ) -> Result<(), InputError> {
+        let (draw, _) =
+            shade_vertices(self.depth.size(), pipeline, primitives, |index| (position(index), ()))?;
+        tiles::rasterize(
+            &draw,
+            |primitives, batch| draw.set_up_with_specks(primitives, batch),
+            (&mut self.depth, &mut self.values),
+            |tile, lists| {
+                fill(&draw, (tile.rect, &mut tile.depth), lists, Sink::Ids(&mut tile.values));
+            },
+        );
         Ok(())
     }
 }
@@ -171,6 +234,7 @@ pub(super) fn shade_vertices<'a, V: Send>(
     let (mut vertices, mut varyings) = (Vec::new(), Vec::new());
     (0..primitives.vertex_count)
         .into_par_iter()
+        .with_min_len(1024)
         .map(|index| {
             let (position, varyings) = vertex(index);
             (screen.vertex(position), varyings)

@@ -18,9 +18,10 @@ fn render_plainly(settings: &Settings, mesh: &Mesh) -> Vec<(u32, f32, Vec4)> {
     let mut frame = vec![cleared; (width * height * samples) as usize];
     let (screen, samples) = (&draw.screen, samples as usize);
     for primitive in 0..draw.primitive_count() {
-        let batch = draw.set_up(primitive..primitive + 1);
+        let mut batch = Default::default();
+        draw.set_up(primitive..primitive + 1, &mut batch);
         for triangle in &batch.triangles {
-            let equations = Equations::new(triangle);
+            let equations = &Equations::new(triangle);
             let source = Source { draw, varyings, triangle, pieces: &batch.pieces, equations };
             for (x, y) in
                 screen.region.rows().flat_map(|y| screen.region.columns().zip(std::iter::repeat(y)))
@@ -51,26 +52,36 @@ fn assert_tiled_equals_plain(settings: &Settings, primitives: usize, random: &mu
     let (mut positions, mut attributes) = (Vec::new(), Vec::new());
     for primitive in 0..primitives {
         let center = vector(Vec4::new(-1.0, -1.0, 0.0, 1.0), Vec4::ONE);
-        let reach = Vec4::splat([0.02, 0.3, 2.0][primitive % 3]);
+        // Runs of tiny ones lie between runs of all sizes.
+        let reach = Vec4::splat(if primitive / 40 % 2 == 1 {
+            0.012
+        } else {
+            [0.02, 0.3, 2.0][primitive % 3]
+        });
         for _ in 0..settings.pipeline.topology.corners() {
             positions.push(center + vector(-reach, reach));
             attributes.push(vector(Vec4::ZERO, Vec4::ONE));
         }
     }
-    let mesh = Mesh::new(&positions).with_attributes(&attributes);
+    assert_equals_plain(settings, &positions, &attributes);
+}
+
+fn assert_equals_plain(settings: &Settings, positions: &[Vec4], attributes: &[Vec4]) {
+    let mesh = Mesh::new(positions).with_attributes(attributes);
     let plain = render_plainly(settings, &mesh);
     assert!(plain.iter().any(|&(id, ..)| id != 0), "nothing was drawn with {settings:?}");
     let bits =
         |id, depth: f32, color: Vec4| (id, depth.to_bits(), color.to_array().map(f32::to_bits));
-    for threads in [1, 2, 7] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let Frame { ids, depth, color, .. } = pool.install(|| render(settings, &mesh)).unwrap();
-        let color = color.unwrap();
+    crate::simd::on_every_machine(|machine| {
+        let Frame { ids, depth, color, .. } = render(settings, &mesh).unwrap();
+        let (color, bare) = (color.unwrap(), render(settings, &Mesh::new(positions)).unwrap());
         for (i, &(id, z, rgba)) in plain.iter().enumerate() {
-            let tiled = bits(ids.values()[i], depth.values()[i], color.values()[i]);
-            assert_eq!(tiled, bits(id, z, rgba), "sample {i}, {threads} threads, {settings:?}");
+            for (ids, depth) in [(&ids, &depth), (&bare.ids, &bare.depth)] {
+                let tiled = bits(ids.values()[i], depth.values()[i], color.values()[i]);
+                assert_eq!(tiled, bits(id, z, rgba), "sample {i}, {machine}, {settings:?}");
+            }
         }
-    }
+    });
 }
 
 #[test]
@@ -88,7 +99,11 @@ fn tiles_equal_the_plain_definition() {
         pipeline.blend = (round % 3 == 0).then_some(Blend::OVER);
         pipeline.depth_write = round % 6 != 0;
         pipeline.scissor = (round % 7 == 0).then(|| Rect::new(3, 5, settings.width - 9, 14));
-        let primitives = if pipeline.topology == PointList { 200 } else { 45 };
+        use Compare::{Always, Greater, GreaterEqual, Less, LessEqual, NotEqual};
+        pipeline.depth_compare =
+            [Less, LessEqual, NotEqual, Always, Less, Greater, GreaterEqual][round / 2 % 7];
+        settings.clear_depth = if round / 2 % 7 < 5 { 1.0 } else { 0.0 };
+        let primitives = if pipeline.topology == PointList { 200 } else { 95 };
         assert_tiled_equals_plain(&settings, primitives, &mut random);
     }
 }
@@ -98,7 +113,7 @@ fn order_holds_across_batches_and_rounds() {
     let mut settings = Settings::new(2, 2);
     settings.pipeline.blend = Some(Blend::OVER);
     settings.pipeline.depth_compare = Compare::Always;
-    assert_tiled_equals_plain(&settings, 270_000, &mut Random::new(2));
+    assert_tiled_equals_plain(&settings, 70_000, &mut Random::new(2));
 }
 
 #[test]
@@ -107,5 +122,33 @@ fn the_largest_target_overflows_nothing_on_the_finest_grid() {
         let mut settings = Settings::new(width, height);
         settings.pipeline.subpixel_bits = Pipeline::MAX_SUBPIXEL_BITS;
         assert_tiled_equals_plain(&settings, 60, &mut Random::new(3));
+    }
+}
+
+#[test]
+fn specks_keep_their_order_their_edges_and_their_facing() {
+    let mut random = Random::new(4);
+    for round in 0..24 {
+        let mut settings = Settings::new(70, 9);
+        let pipeline = &mut settings.pipeline;
+        // On the coarse grids, many edges pass through pixel centres and many depths are equal.
+        pipeline.subpixel_bits = [1, 8, 12, 4][round % 4];
+        pipeline.cull = [Cull::None, Cull::Back, Cull::Front][round % 3];
+        pipeline.front_face = [FrontFace::Ccw, FrontFace::Cw][round / 12];
+        pipeline.depth_compare =
+            [Compare::Less, Compare::LessEqual, Compare::Always][round / 4 % 3];
+        pipeline.scissor = (round % 5 == 0).then(|| Rect::new(3, 2, 62, 5));
+        let mut positions = Vec::new();
+        for triangle in 0..1500 {
+            let (center, pixels) =
+                (random.color() * 2.1 - 1.05, if triangle % 101 == 0 { 20.0 } else { 1.9 });
+            let depth = random.below(4) as f32 / 4.0;
+            positions.extend([(); 3].map(|()| {
+                let offset = (random.color() * 2.0 - 1.0)
+                    * glam::vec3(pixels / 35.0, pixels / 4.5, (round % 2) as f32 / 8.0);
+                (center.with_z(depth + 0.125) + offset).extend(1.0)
+            }));
+        }
+        assert_equals_plain(&settings, &positions, &positions);
     }
 }

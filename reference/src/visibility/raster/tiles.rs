@@ -3,12 +3,14 @@
 //! A tile belongs to one task, which takes its triangles in submission order. `tests.rs` holds the
 //! plain definition that this must equal.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::fragment::Source;
+use super::fill::{List, Tile};
 use super::setup::{BATCH, Batch, Draw};
-use super::triangle::Equations;
-use super::{Fragment, Rect, Samples};
+use super::specks::Run;
+use super::{Rect, Samples};
 
 /// The side of a tile in pixels, as a power of two, unless the target is large.
 const TILE_BITS: u32 = 6;
@@ -16,42 +18,36 @@ const TILE_BITS: u32 = 6;
 /// Tiles grow so that no more lie along a side. That bounds the memory for one triangle's bins.
 const MAX_TILES_A_SIDE: u32 = 32;
 
-/// How many batches are set up before the tiles consume them. That bounds the memory for a draw.
-const BATCHES_A_ROUND: usize = 64;
+/// How many batches each thread sets up before the tiles consume them. They then stay in the cache.
+const BATCHES_A_THREAD: usize = 8;
 
-/// Runs `shade` on each fragment that passes the depth test, with the samples of its pixel. The
-/// fragment's depth is stored unless `shade` returns false.
-pub(super) fn rasterize<V: Sync, T: Send>(
+/// Has `set_up` make batches and `fill` draw each tile's part of them, in as many rounds as it takes.
+pub(super) fn rasterize<T: Send>(
     draw: &Draw,
-    varyings: &[V],
+    set_up: impl Fn(Range<usize>, &mut Batch) + Sync,
     (depth, values): (&mut Samples<f32>, &mut Samples<T>),
-    shade: impl Fn(&Fragment<V>, &mut [T]) -> bool + Sync,
+    fill: impl Fn(&mut Tile<T>, &[List]) + Sync,
 ) {
     let layout = Layout::new(depth.width(), depth.height());
     let mut tiles: Vec<_> = (layout.split(depth).into_iter().zip(layout.split(values)).enumerate())
         .map(|(index, (depth, values))| Tile { rect: layout.rect(index as u32), depth, values })
         .collect();
-    let count = draw.primitive_count();
-    for round in (0..count).step_by(BATCH * BATCHES_A_ROUND) {
-        let batches: Vec<_> = (round..count.min(round + BATCH * BATCHES_A_ROUND))
-            .into_par_iter()
-            .step_by(BATCH)
-            .map(|first| layout.bin(draw.set_up(first..count.min(first + BATCH))))
-            .collect();
-        tiles.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, tile)| {
-            for Binned { batch, starts, entries } in &batches {
-                for &entry in &entries[starts[index] as usize..starts[index + 1] as usize] {
-                    let triangle = &batch.triangles[usize::from(entry)];
-                    let equations = Equations::new(triangle);
-                    let source =
-                        Source { draw, varyings, triangle, pieces: &batch.pieces, equations };
-                    match draw.screen.sample_count() {
-                        1 => tile.fill::<1, V>(&source, &shade),
-                        _ => tile.fill::<4, V>(&source, &shade),
-                    }
-                }
-            }
+    let (count, mut batches) = (draw.primitive_count(), Vec::new());
+    let most = BATCH * BATCHES_A_THREAD * rayon::current_num_threads();
+    for round in (0..count).step_by(most) {
+        batches.resize_with(most.min(count - round).div_ceil(BATCH), Binned::default);
+        batches.par_iter_mut().with_max_len(1).enumerate().for_each(|(index, binned)| {
+            let first = round + index * BATCH;
+            binned.batch.clear();
+            set_up(first..count.min(first + BATCH), &mut binned.batch);
+            layout.bin(binned);
         });
+        let lists_of =
+            |tile| batches.iter().map(|it| it.of_tile(tile)).filter(|it| !it.is_empty()).collect();
+        let busy = tiles.iter_mut().enumerate().map(|(index, tile)| (tile, lists_of(index)));
+        let mut busy: Vec<(_, Vec<_>)> =
+            busy.filter(|(_, lists): &(_, Vec<_>)| !lists.is_empty()).collect();
+        busy.par_iter_mut().with_max_len(1).for_each(|(tile, lists)| fill(tile, lists));
     }
 }
 
@@ -62,11 +58,57 @@ struct Layout {
     rows: u32,
 }
 
-/// A batch whose triangles in tile `t` are listed in `entries[starts[t]..starts[t + 1]]`.
+/// A batch, sorted by tile.
+#[derive(Default)]
 struct Binned {
     batch: Batch,
+    triangles: Bins<u16>,
+    runs: Vec<Run>,
+    specks: Bins<u32>,
+}
+
+impl Binned {
+    fn of_tile(&self, tile: usize) -> List<'_> {
+        List {
+            batch: &self.batch,
+            triangles: self.triangles.of_tile(tile),
+            runs: &self.runs,
+            specks: self.specks.of_tile(tile),
+        }
+    }
+}
+
+/// Those of tile `t` are `entries[starts[t]..starts[t + 1]]`, in order.
+#[derive(Default)]
+struct Bins<T> {
     starts: Vec<u32>,
-    entries: Vec<u16>,
+    entries: Vec<T>,
+}
+
+impl<T: Copy + Default> Bins<T> {
+    fn of_tile(&self, tile: usize) -> &[T] {
+        &self.entries[self.starts[tile] as usize..self.starts[tile + 1] as usize]
+    }
+
+    /// A counting sort of entries by the tiles that their rectangles meet.
+    #[inline(always)]
+    fn sort(&mut self, layout: &Layout, all: impl DoubleEndedIterator<Item = (T, Rect)> + Clone) {
+        self.starts.clear();
+        self.starts.resize(layout.count() + 1, 0);
+        let starts = &mut self.starts[..];
+        all.clone().for_each(|(_, bounds)| layout.for_each_tile(bounds, |tile| starts[tile] += 1));
+        for tile in 1..starts.len() {
+            starts[tile] += starts[tile - 1];
+        }
+        self.entries.resize(starts[layout.count()] as usize, T::default());
+        let entries = &mut self.entries[..];
+        for (entry, bounds) in all.rev() {
+            layout.for_each_tile(bounds, |tile| {
+                starts[tile] -= 1;
+                entries[starts[tile] as usize] = entry;
+            });
+        }
+    }
 }
 
 impl Layout {
@@ -100,84 +142,24 @@ impl Layout {
         tiles
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_tile(&self, bounds: Rect, mut visit: impl FnMut(usize)) {
-        for row in bounds.y >> self.bits..((bounds.rows().end - 1) >> self.bits) + 1 {
-            for column in bounds.x >> self.bits..((bounds.columns().end - 1) >> self.bits) + 1 {
-                visit((row * self.columns + column) as usize);
-            }
+        let (left, right) = (bounds.x >> self.bits, (bounds.x + bounds.width - 1) >> self.bits);
+        let (top, bottom) = (bounds.y >> self.bits, (bounds.y + bounds.height - 1) >> self.bits);
+        if (left, top) == (right, bottom) {
+            return visit((top * self.columns + left) as usize);
+        }
+        for row in top..bottom + 1 {
+            (left..right + 1).for_each(|column| visit((row * self.columns + column) as usize));
         }
     }
 
-    /// A counting sort by tile, which keeps each tile's triangles in order.
-    fn bin(&self, batch: Batch) -> Binned {
-        let mut starts = vec![0u32; self.count() + 1];
-        for triangle in &batch.triangles {
-            self.for_each_tile(triangle.bounds, |tile| starts[tile] += 1);
-        }
-        for tile in 1..starts.len() {
-            starts[tile] += starts[tile - 1];
-        }
-        let mut entries = vec![0; starts[self.count()] as usize];
-        for (index, triangle) in batch.triangles.iter().enumerate().rev() {
-            self.for_each_tile(triangle.bounds, |tile| {
-                starts[tile] -= 1;
-                entries[starts[tile] as usize] = index as u16;
-            });
-        }
-        Binned { batch, starts, entries }
-    }
-}
-
-struct Tile<'a, T> {
-    rect: Rect,
-    depth: Vec<&'a mut [f32]>,
-    values: Vec<&'a mut [T]>,
-}
-
-impl<T> Tile<'_, T> {
-    /// Draws one triangle's part of this tile, with `S` samples a pixel.
-    #[inline]
-    fn fill<const S: usize, V>(
-        &mut self,
-        source: &Source<V>,
-        shade: &impl Fn(&Fragment<V>, &mut [T]) -> bool,
-    ) {
-        let Source { draw: Draw { screen, pipeline, .. }, equations, triangle, .. } = source;
-        let Some(rect) = triangle.bounds.intersect(self.rect) else { return };
-        let step = equations.edges.map(|edge| edge.gradient[0] << screen.bits);
-        let last = i64::from(rect.width - 1);
-        for y in rect.rows() {
-            let starts: [_; S] =
-                std::array::from_fn(|s| equations.at(screen.sample([rect.x, y], s)));
-            // A row is missed if both of its ends are outside one edge.
-            let highest = |start: &[i64; 3]| [0, 1, 2].map(|e| start[e] + step[e].max(0) * last);
-            if !starts.iter().any(|start| equations.covers(highest(start))) {
-                continue;
-            }
-            let (row, first) = ((y - self.rect.y) as usize, (rect.x - self.rect.x) as usize);
-            let depths = self.depth[row][first * S..].as_chunks_mut::<S>().0;
-            let values = self.values[row][first * S..].as_chunks_mut::<S>().0;
-            for (x, (stored, values)) in rect.columns().zip(depths.iter_mut().zip(values)) {
-                let (mut coverage, mut passed, mut depths) = (0, 0, *stored);
-                for sample in 0..S {
-                    let functions =
-                        [0, 1, 2].map(|e| starts[sample][e] + step[e] * i64::from(x - rect.x));
-                    if equations.covers(functions) {
-                        coverage |= 1 << sample;
-                        let depth = equations.depth(functions);
-                        if pipeline.depth_compare.passes(depth, stored[sample]) {
-                            passed |= 1 << sample;
-                            depths[sample] = depth;
-                        }
-                    }
-                }
-                let kept =
-                    passed != 0 && shade(&Fragment::new(source, [x, y], coverage, passed), values);
-                if kept && pipeline.depth_write {
-                    *stored = depths;
-                }
-            }
-        }
+    fn bin(&self, Binned { batch, triangles, runs, specks }: &mut Binned) {
+        triangles.sort(
+            self,
+            batch.triangles.iter().enumerate().map(|(index, it)| (index as u16, it.bounds)),
+        );
+        Run::find(&batch.specks, self.bits, runs);
+        specks.sort(self, runs.iter().enumerate().map(|(index, it)| (index as u32, it.bounds)));
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::fragment::Source;
-use super::setup::BATCH;
+use super::setup::{BATCH, Batch};
 use super::target::shade_vertices;
 use super::triangle::Equations;
 use super::{
@@ -117,7 +117,11 @@ impl Tracer {
         let batches: Vec<_> = (0..count)
             .into_par_iter()
             .step_by(BATCH)
-            .map(|first| draw.set_up(first..count.min(first + BATCH)))
+            .map(|first| {
+                let mut batch = Batch::default();
+                draw.set_up(first..count.min(first + BATCH), &mut batch);
+                batch
+            })
             .collect();
 
         let mut touches = Vec::new();
@@ -129,7 +133,7 @@ impl Tracer {
                 varyings: &varyings,
                 triangle,
                 pieces: &batch.pieces,
-                equations: Equations::new(triangle),
+                equations: &Equations::new(triangle),
             };
             let (equations, centre) = (&source.equations, draw.screen.center(self.pixel));
             let edges = equations.edges.map(|edge| {

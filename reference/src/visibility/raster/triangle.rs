@@ -19,6 +19,8 @@ pub(super) struct Triangle {
     /// For a piece, where its batch keeps the weights of the primitive's vertices.
     pub piece: Option<u16>,
     pub front_facing: bool,
+    /// Its edge functions are under 2 to this, in any span that meets its bounding box.
+    pub bits: u8,
 }
 
 /// Twice the area of a triangle: positive if it is clockwise as seen in the window.
@@ -31,7 +33,7 @@ pub(super) fn doubled_area([a, b, c]: [Point; 3]) -> i64 {
 /// The edge opposite one corner. Its function is 0 on the edge, and twice the area at that corner.
 #[derive(Clone, Copy)]
 pub(super) struct Edge {
-    origin: Point,
+    pub origin: Point,
     /// How the function grows along x and y.
     pub gradient: [i64; 2],
     /// The least value that is inside: 0 on a top or left edge, and otherwise 1.
@@ -41,29 +43,30 @@ pub(super) struct Edge {
 impl Edge {
     #[inline]
     fn new(from: Point, to: Point, sign: i64) -> Self {
-        let [dx, dy] = [0, 1].map(|axis| sign * (i64::from(to[axis]) - i64::from(from[axis])));
-        let gradient = [-dy, dx];
+        let along = |axis: usize| sign * (i64::from(to[axis]) - i64::from(from[axis]));
+        let gradient = [-along(1), along(0)];
         // The inside is to the right of a left edge, and straight below a top edge.
-        let top_left = gradient[0] > 0 || (gradient[0] == 0 && gradient[1] > 0);
+        let top_left = (gradient[0] > 0) | ((gradient[0] == 0) & (gradient[1] > 0));
         Self { origin: from, gradient, threshold: i64::from(!top_left) }
     }
 
     #[inline]
     pub fn at(&self, point: Point) -> i64 {
-        let [dx, dy] = [0, 1].map(|axis| i64::from(point[axis]) - i64::from(self.origin[axis]));
-        self.gradient[0] * dx + self.gradient[1] * dy
+        let along = |axis: usize| i64::from(point[axis]) - i64::from(self.origin[axis]);
+        self.gradient[0] * along(0) + self.gradient[1] * along(1)
     }
 }
 
 /// A triangle's functions of the window.
+#[derive(Clone, Copy)]
 pub(super) struct Equations {
     pub edges: [Edge; 3],
-    inverse_area: f32,
-    depth: [f32; 3],
+    pub inverse_area: f32,
+    pub depth: [f32; 3],
 }
 
 impl Equations {
-    #[inline]
+    #[inline(always)]
     pub fn new(triangle: &Triangle) -> Self {
         let [a, b, c] = triangle.points;
         let area = doubled_area(triangle.points);
@@ -102,14 +105,11 @@ impl Equations {
     }
 }
 
-/// The [`Triangle::depth`] of these corners, whose points have `bits` fractional bits.
+/// What `bias` adds to the depth of a triangle whose points have `bits` fractional bits.
 #[inline]
-pub(super) fn biased_depth(corners: [Projected; 3], bias: DepthBias, bits: u32) -> [f32; 3] {
+pub(super) fn depth_offset(corners: [Projected; 3], bias: DepthBias, bits: u32) -> f32 {
     let [a, b, c] = corners.map(|corner| corner.depth);
     let (to_b, to_c) = (b - a, c - a);
-    if bias.constant == 0 && bias.slope_scale == 0.0 {
-        return [a, to_b, to_c];
-    }
     let points = corners.map(|corner| corner.point);
     let [along_x, along_y] = [1, 0].map(|across| {
         let span = |corner: usize| f64::from(points[corner][across]) - f64::from(points[0][across]);
@@ -119,10 +119,9 @@ pub(super) fn biased_depth(corners: [Projected; 3], bias: DepthBias, bits: u32) 
     const EXPONENT: u32 = 0x7F80_0000;
     let ulp = f32::from_bits(a.max(b).max(c).to_bits() & EXPONENT) * f32::EPSILON;
     let offset = f64::from(bias.constant) * f64::from(ulp) + f64::from(bias.slope_scale) * slope;
-    let clamped = match bias.clamp {
+    match bias.clamp {
         limit if limit > 0.0 => (offset as f32).min(limit),
         limit if limit < 0.0 => (offset as f32).max(limit),
         _ => offset as f32,
-    };
-    [a + clamped, to_b, to_c]
+    }
 }

@@ -1,0 +1,249 @@
+//! Filling one tile: the depth test, a span at a time, and what becomes of the samples that pass.
+
+use std::hint::select_unpredictable;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16, mask32x16, u32x16};
+
+use super::lanes::{LANES, Narrow, Pattern, Span, Stepped, Wide};
+use super::setup::{Batch, Draw};
+use super::specks::{Run, Speck};
+use super::triangle::{Equations, Triangle};
+use super::window::Window;
+use super::{Compare, Pipeline, Rect};
+
+/// The part of a target that one task owns.
+pub(super) struct Tile<'a, T> {
+    pub rect: Rect,
+    pub depth: Vec<&'a mut [f32]>,
+    pub values: Vec<&'a mut [T]>,
+}
+
+/// What of one batch meets a tile, in order.
+pub(super) struct List<'a> {
+    pub batch: &'a Batch,
+    pub triangles: &'a [u16],
+    /// All the batch's runs of specks, and those that are here.
+    pub runs: &'a [Run],
+    pub specks: &'a [u32],
+}
+
+impl List<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.triangles.is_empty() && self.specks.is_empty()
+    }
+}
+
+/// The samples of a triangle in one span, a bit each.
+#[derive(Clone, Copy)]
+pub(super) struct Hit<'a> {
+    pub batch: &'a Batch,
+    pub triangle: &'a Triangle,
+    pub equations: &'a Equations,
+    /// The span's first pixel.
+    pub pixel: [u32; 2],
+    pub covered: u16,
+    pub passed: u16,
+}
+
+/// Where the samples that pass the depth test go.
+pub(super) enum Sink<'a, 'b> {
+    /// Nowhere but into the depth.
+    Depth,
+    /// Each gets 1 + its primitive.
+    Ids(&'a mut [&'b mut [u32]]),
+    /// To a shader, which gives those that it keeps.
+    Shader(&'a mut dyn FnMut(Hit) -> u16),
+}
+
+/// Draws the triangles of `lists` into the tile at `rect`, whose rows of depth these are.
+pub(super) fn fill(
+    draw: &Draw,
+    (rect, rows): (Rect, &mut [&mut [f32]]),
+    lists: &[List],
+    sink: Sink,
+) {
+    dispatch!(crate::simd::level(), simd => {
+        let window = Window::around(lists, rect, draw.screen.sample_count());
+        let depth = window.copy_in(simd, rows);
+        let mut filler = Filler { simd, draw, pattern: Pattern::new(simd, &draw.screen), window, depth };
+        match sink {
+            Sink::Depth => filler.fill(lists, &mut ()),
+            Sink::Ids(rows) => {
+                let mut ids: Vec<u32x16<_>> = window.copy_in(simd, rows);
+                filler.fill(lists, &mut ids);
+                window.copy_out(&ids, rows);
+            }
+            Sink::Shader(mut shade) => filler.fill(lists, &mut shade),
+        }
+        if draw.pipeline.depth_write {
+            window.copy_out(&filler.depth, rows);
+        }
+    });
+}
+
+/// A [`Sink`], ready for the spans of a window.
+trait Output<S: Simd> {
+    /// Takes the samples that have `passed` in the window's span of this `index`, and gives those that it keeps.
+    fn take(&mut self, index: usize, passed: mask32x16<S>, hit: Hit) -> mask32x16<S>;
+
+    /// Takes a speck in this `lane` of a span, if it has `passed`. A shader gets none.
+    #[inline(always)]
+    fn take_speck(&mut self, _index: usize, _lane: usize, _passed: bool, _speck: &Speck) {}
+}
+
+impl<S: Simd> Output<S> for () {
+    #[inline(always)]
+    fn take(&mut self, _: usize, passed: mask32x16<S>, _: Hit) -> mask32x16<S> {
+        passed
+    }
+}
+
+impl<S: Simd> Output<S> for Vec<u32x16<S>> {
+    #[inline(always)]
+    fn take(&mut self, index: usize, passed: mask32x16<S>, hit: Hit) -> mask32x16<S> {
+        let ids = &mut self[index];
+        *ids = passed.select(u32x16::splat(ids.simd, hit.triangle.primitive + 1), *ids);
+        passed
+    }
+
+    #[inline(always)]
+    fn take_speck(&mut self, index: usize, lane: usize, passed: bool, speck: &Speck) {
+        self[index][lane] = select_unpredictable(passed, speck.primitive + 1, self[index][lane]);
+    }
+}
+
+impl<S: Simd> Output<S> for &mut dyn FnMut(Hit) -> u16 {
+    #[inline(always)]
+    fn take(&mut self, _: usize, passed: mask32x16<S>, hit: Hit) -> mask32x16<S> {
+        if hit.passed == 0 {
+            passed
+        } else {
+            mask32x16::from_bitmask(passed.token(), self(hit).into())
+        }
+    }
+}
+
+struct Filler<'a, S: Simd> {
+    simd: S,
+    draw: &'a Draw<'a>,
+    pattern: Pattern<'a, S>,
+    window: Window,
+    depth: Vec<f32x16<S>>,
+}
+
+impl<S: Simd> Filler<'_, S> {
+    #[inline(always)]
+    fn fill(&mut self, lists: &[List], output: &mut impl Output<S>) {
+        for &List { batch, triangles, runs, specks } in lists {
+            let mut runs = specks.iter().map(|&it| &runs[it as usize]);
+            let (mut triangles, mut specks) = (triangles.iter(), &batch.specks[..0]);
+            loop {
+                let next = triangles.next().map(|&it| &batch.triangles[usize::from(it)]);
+                let limit = next.map_or(u32::MAX, |it| it.primitive);
+                // The specks that come before it.
+                loop {
+                    while let [speck, later @ ..] = specks
+                        && speck.primitive < limit
+                    {
+                        self.speck(speck, output);
+                        specks = later;
+                    }
+                    let Some(run) = specks.is_empty().then(|| runs.next()).flatten() else { break };
+                    specks = &batch.specks[run.start as usize..run.end as usize];
+                }
+                let Some(triangle) = next else { break };
+                match triangle.bits {
+                    ..=31 => self.triangle::<Narrow<S>>(batch, triangle, output),
+                    bits if bits <= self.pattern.stepped_bits() => {
+                        self.triangle::<Stepped<S>>(batch, triangle, output)
+                    }
+                    _ => self.triangle::<Wide<S>>(batch, triangle, output),
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn speck(
+        &mut self,
+        speck @ &Speck { pixel: [x, y], depth, .. }: &Speck,
+        output: &mut impl Output<S>,
+    ) {
+        let Pipeline { depth_compare, depth_write, .. } = *self.draw.pipeline;
+        let (index, lane) = (self.window.span_at(x.into(), y.into()), usize::from(x) % LANES);
+        let stored = &mut self.depth[index][lane];
+        let passed = if depth_compare == Compare::Less {
+            depth < *stored
+        } else {
+            depth_compare.passes(depth, *stored)
+        };
+        *stored = f32::from_bits(select_unpredictable(
+            passed & depth_write,
+            depth.to_bits(),
+            stored.to_bits(),
+        ));
+        output.take_speck(index, lane, passed, speck);
+    }
+
+    /// Goes down each column of spans in turn.
+    #[inline(always)]
+    fn triangle<E: Span<S>>(
+        &mut self,
+        batch: &Batch,
+        triangle: &Triangle,
+        output: &mut impl Output<S>,
+    ) {
+        let (Window { rect: window, order, .. }, bounds) = (self.window, triangle.bounds);
+        let (left, right) =
+            (bounds.x.max(window.x), (bounds.x + bounds.width).min(window.x + window.width));
+        let (top, bottom) =
+            (bounds.y.max(window.y), (bounds.y + bounds.height).min(window.y + window.height));
+        let (simd, equations, height) = (self.simd, &Equations::new(triangle), bottom - top);
+        let Pipeline { depth_compare, depth_write, .. } = *self.draw.pipeline;
+        let mut x = left >> order << order;
+        while x < right {
+            let mut span = E::new(simd, &self.pattern, equations, [x, top]);
+            if height <= 4 || !span.misses(height) {
+                let columns = self.pattern.columns + x;
+                let wanted = columns.simd_ge(left) & columns.simd_lt(right);
+                let first = self.window.span_at(x, top);
+                for (row, stored) in
+                    self.depth[first..first + height as usize].iter_mut().enumerate()
+                {
+                    let (covered, depths) = (span.covered() & wanted, span.depths(equations));
+                    let passed = covered & passes(depth_compare, depths, *stored);
+                    let (covered, bits) = (covered.to_bitmask() as u16, passed.to_bitmask() as u16);
+                    let hit = Hit {
+                        batch,
+                        triangle,
+                        equations,
+                        pixel: [x, top + row as u32],
+                        covered,
+                        passed: bits,
+                    };
+                    let kept = output.take(first + row, passed, hit);
+                    *stored = (kept & mask32x16::splat(simd, depth_write)).select(depths, *stored);
+                    span.descend(1);
+                }
+            }
+            x += 1 << order;
+        }
+    }
+}
+
+/// [`Compare::passes`] for each sample.
+#[inline(always)]
+fn passes<S: Simd>(compare: Compare, new: f32x16<S>, stored: f32x16<S>) -> mask32x16<S> {
+    if compare == Compare::Less {
+        return new.simd_lt(stored);
+    }
+    let (less, equal, greater) = (new.simd_lt(stored), new.simd_eq(stored), new.simd_gt(stored));
+    let mut passed = mask32x16::splat(new.simd, false);
+    for (order, example) in
+        [(less, 0.0), (equal, 0.5), (greater, 1.0), (!(less | equal | greater), f32::NAN)]
+    {
+        passed |= order & mask32x16::splat(new.simd, compare.passes(example, 0.5));
+    }
+    passed
+}
