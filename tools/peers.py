@@ -49,10 +49,12 @@ def install() -> Path:
         venv.create(python.parent.parent, with_pip=True)
         output(python, "-m", "pip", "install", "--quiet", *PACKAGES)
         output("npm", "install", "--silent", "--prefix", SCRATCH, "odiff-bin")
-        os.execv(python, [python, *sys.argv])
-    build = "cargo build --release --bin refrast --bench peers --message-format json"
+        os.execv(python, [str(python), *sys.argv])
+    build = "cargo build -r --bin refrast --bench peers --message-format json-render-diagnostics"
     messages = map(json.loads, output(*build.split()).splitlines())
-    return next(Path(it["executable"]) for it in messages if it.get("target", {}).get("name") == "peers")
+    return next(
+        Path(it["executable"]) for it in messages if it.get("target", {}).get("name") == "peers"
+    )
 
 
 def case(name: str, **changes: int) -> Path:
@@ -173,7 +175,8 @@ def measure(row: Row, rounds: int) -> str:
 
 
 def totals() -> Iterator[str]:
-    command = [REFRAST, "eval", case("crowd", agents=65_536, max_level=11), "-o", SCRATCH / "out"]
+    frame = case("crowd", agents=65_536, max_level=11)
+    command: list[str | Path] = [REFRAST, "eval", frame, "-o", SCRATCH / "out"]
     usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)[2]
     triangles = importlib.import_module("numpy").load(SCRATCH / "out/triangles.npy").sum()
     yield f"A frame of {triangles / 1e6:.1f} M triangles takes {usage.ru_maxrss / 1e6:.2f} GB."

@@ -23,8 +23,14 @@ pub(crate) const STAGED_PREFIX: &str = ".refrast-";
 impl Batch {
     /// A batch that refuses to replace any of `inputs`.
     pub fn protecting<'a>(inputs: impl IntoIterator<Item = &'a Path>) -> Self {
-        let protected = inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
-        Self { staged: Vec::new(), protected }
+        let mut batch = Self::default();
+        inputs.into_iter().for_each(|path| batch.protect(path));
+        batch
+    }
+
+    /// Makes it refuse to replace this input too.
+    pub fn protect(&mut self, input: &Path) {
+        self.protected.extend(input.canonicalize());
     }
 
     /// Stages `bytes` for `path`, and makes the folders above it.

@@ -25,3 +25,19 @@ pub use mesh::MeshBuffers;
 pub use surface::{bezier, decal, displace, hull, raycast, sample, terrain, tessellate};
 pub use visibility::{cull, hiz, lod, raster};
 pub use wgpu;
+
+/// The WGSL modules that no stage owns: those of whole frames, of read-back and of probes.
+pub const SUPPORT_SHADERS: &[Shader] = &[
+    scan::SHADER,
+    studio::SHADER,
+    parade::SHADER,
+    parade::troupe::SHADER,
+    parade::copy::PLAIN,
+    parade::copy::MULTISAMPLED,
+    portrait::BODY,
+    portrait::PPLL,
+    portrait::SHORTCUT,
+    raster::attachments::READ,
+    raster::attachments::READ_SAMPLES,
+    raster::probe::PROBE,
+];

@@ -7,6 +7,7 @@ use crate::{Buffer, Error, Gpu};
 
 /// A [`Mesh`] on the GPU, without its uvs.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MeshBuffers {
     /// Each vertex.
     pub positions: Buffer<Vec3>,
@@ -17,6 +18,11 @@ pub struct MeshBuffers {
 }
 
 impl MeshBuffers {
+    /// Made of these fields.
+    pub fn new(positions: Buffer<Vec3>, normals: Buffer<Vec3>, indices: Buffer<u32>) -> Self {
+        Self { positions, normals, indices }
+    }
+
     /// A copy of `mesh`.
     pub fn upload(gpu: &Gpu, mesh: &Mesh) -> Result<Self, Error> {
         Ok(Self {

@@ -4,7 +4,7 @@
 use crate::device::{Work, compute_source};
 use crate::{Buffer, Error, Gpu, Shader};
 
-const SHADER: Shader = Shader { name: "scan", source: compute_source!("scan.wgsl") };
+pub(crate) const SHADER: Shader = Shader { name: "scan", source: compute_source!("scan.wgsl") };
 
 /// The values that one invocation sums: the tree's branching factor.
 const RUN_LENGTH: usize = 32;

@@ -20,7 +20,7 @@ pub fn clamped<T: Copy>(map: &Grid<T>, x: i32, y: i32) -> T {
 
 /// The place in texels of a texture coordinate.
 #[inline]
-pub fn in_texels<R: Real, T>(map: &Grid<T>, uv: Vector<R, 2>) -> Vector<R, 2> {
+pub(crate) fn in_texels<R: Real, T>(map: &Grid<T>, uv: Vector<R, 2>) -> Vector<R, 2> {
     uv * Vector::of(map.size().map(|extent| extent as f32))
 }
 
@@ -35,6 +35,6 @@ pub fn sample<R: Real, T: Copy + Into<[f32; N]>, const N: usize>(
 
 /// The bilinear value at a place in texels, with the border drawn out.
 #[inline]
-pub fn height_at<R: Real>(map: &Grid<f32>, place: Vector<R, 2>) -> R {
+pub(crate) fn height_at<R: Real>(map: &Grid<f32>, place: Vector<R, 2>) -> R {
     bilinear(place, |x, y| Vector::of([clamped(map, x, y)]))[0]
 }

@@ -58,7 +58,10 @@ pub fn length(field: &str, length: usize, expected: usize) -> Result<(), InputEr
 }
 
 /// The same as [`moderate`], for a grid.
-pub fn moderate_grid<T: bytemuck::Pod>(field: &str, grid: &Grid<T>) -> Result<(), InputError> {
+pub(crate) fn moderate_grid<T: bytemuck::Pod>(
+    field: &str,
+    grid: &Grid<T>,
+) -> Result<(), InputError> {
     let shape = [0, grid.width() as usize, size_of::<T>() / size_of::<f32>()];
     let floats = (bytemuck::cast_slice(grid.cells()), &shape[..1 + shape[2].min(2)]);
     each(field, floats, "lie within ±1e9", |value: &f32| value.abs() <= MAX_MAGNITUDE)

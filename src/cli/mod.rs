@@ -6,6 +6,7 @@ mod console;
 mod adapters;
 mod bless;
 mod check;
+mod completions;
 mod cracks;
 mod device;
 mod diff;
@@ -64,6 +65,7 @@ enum Command {
     Cracks(cracks::Args),
     Seams(seams::Args),
     Merge(merge::Args),
+    Completions(completions::Args),
     #[command(hide = true)]
     Worker,
 }
@@ -97,6 +99,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
         Command::Cracks(args) => cracks::run(&args),
         Command::Seams(args) => seams::run(&args),
         Command::Merge(args) => merge::run(&args),
+        Command::Completions(args) => completions::run(&args),
         Command::Worker => worker::run(),
     }
 }

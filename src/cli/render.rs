@@ -103,6 +103,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     };
     let bytes =
         if is_animation { image::encode_gif(&frames) } else { image::encode_png(&frames[0]) };
+    args.displacement.iter().for_each(|map| batch.protect(map));
     batch.add(&args.output, &bytes.map_err(|cause| anyhow!(cause))?)?;
     batch.commit()?;
     say!("{}", args.output.display());

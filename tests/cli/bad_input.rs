@@ -66,4 +66,7 @@ fn a_bad_model_or_call_leaves_the_old_picture() {
     here.run("render bezier -o out.png --size 0x9", 2).warns(&["`width`"]);
     here.run("render bezier -o out.jpg", 2).warns(&[".png"]);
     assert_eq!(here.read("out.png"), b"old");
+    here.run("render hiz/even -o map.png", 0);
+    here.run("render terrain --displacement map.png --size 8x8 -o map.png", 2)
+        .warns(&["is an input"]);
 }

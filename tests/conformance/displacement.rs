@@ -114,12 +114,8 @@ fn torus_stays_closed(gpu: &Gpu) {
         let (points, triangles) = points_and_triangles(
             gpu::tessellate::tessellate(gpu, factors.as_flattened(), &pattern).unwrap(),
         );
-        let domain = Domain {
-            cage,
-            indices: mesh.triangles().to_vec(),
-            points,
-            relief: Relief::new(height.clone(), 0.02),
-        };
+        let domain =
+            Domain::new(cage, mesh.triangles().to_vec(), points, Relief::new(height.clone(), 0.02));
         let report = watertight::examine(
             &gpu::displace::evaluate(gpu, &domain).unwrap().positions,
             &triangles,

@@ -67,10 +67,10 @@ fn long_runs(gpu: Option<&Gpu>) {
 }
 
 fn a_pool_over_one_binding_is_split(gpu: &Gpu) {
-    let layers = Layers {
-        backdrop: Grid::filled(20, 20, Vec3::Z),
-        source: Source::List(discs([20, 20], 40, [0.2, 0.6], 1).unwrap()),
-    };
+    let layers = Layers::new(
+        Grid::filled(20, 20, Vec3::Z),
+        Source::List(discs([20, 20], 40, [0.2, 0.6], 1).unwrap()),
+    );
     let (gpu, mut options) = (gpu.with_binding_limit(12_000), ppll::Options::new(3));
     for pool in [u32::MAX, 1000] {
         options.pool = pool;
@@ -95,10 +95,7 @@ fn full_hd_is_right(gpu: &Gpu) {
     let colors = [[vec4(1.0, 0.0, 0.0, 0.5); 3], [vec4(0.0, 1.0, 0.0, 0.5); 3]].concat();
     let triangles =
         Triangles::new([sheet(0.1), sheet(-0.1)].concat(), vec![[0, 1, 2], [3, 4, 5]], colors);
-    let layers = Layers {
-        backdrop: Grid::filled(1920, 1080, Vec3::Z),
-        source: Source::Triangles(triangles),
-    };
+    let layers = Layers::new(Grid::filled(1920, 1080, Vec3::Z), Source::Triangles(triangles));
     let frame = gpu::ppll::render(gpu, &layers, &Default::default()).unwrap();
     let expected = |y| if y < 540 { vec3(0.25, 0.5, 0.25) } else { vec3(0.5, 0.25, 0.25) };
     assert_eq!(

@@ -50,8 +50,11 @@ fn the_rule_frees_only_an_agent_on_an_edge() {
     assert_eq!(failures(&binned([0.5, 0.5, 0.5, 0.5])), "");
     assert_eq!(failures(&binned([0.5, 1.5, 1.5, 0.5])), "ids counts overflow");
     let right = binned([0.5, 1.5, 0.5, 0.5]);
-    assert_eq!(failures(&Bins { overflow: Vec::new(), ..right.clone() }), "overflow");
-    assert_eq!(failures(&Bins { ids: vec![2, 0, 1, EMPTY], ..right }), "ids");
+    assert_eq!(
+        failures(&Bins::new(right.counts.clone(), right.ids.clone(), Vec::new())),
+        "overflow"
+    );
+    assert_eq!(failures(&Bins::new(right.counts, vec![2, 0, 1, EMPTY], right.overflow)), "ids");
     assert!(
         build(&at([0.0, 0.0, f32::NAN, 0.0]), &layout).unwrap_err().to_string().contains("at [2]")
     );

@@ -116,13 +116,7 @@ fn a_t_junction_is_found_and_a_closed_mesh_has_nothing() {
 #[test]
 fn a_decal_sinks_by_its_map_and_leaves_the_rest() {
     let frames = vec![[Vec3::ONE, Vec3::Y, Vec3::Z, Vec3::X]; 2];
-    let decals = Decals {
-        frames,
-        height: Grid::from_fn(4, 1, |x, _| x as f32),
-        radius: 2.0,
-        scale: 0.1,
-        bias: 0.05,
-    };
+    let decals = Decals::new(frames, Grid::from_fn(4, 1, |x, _| x as f32), 2.0, 0.1, 0.05);
     let (sunk, normals) =
         decal::apply(&decals, &[vec3(1.0, 1.5, 1.0), vec3(1.0, 3.0, 1.0)], &[Vec3::X; 2]).unwrap();
     assert!(sunk[0].abs_diff_eq(vec3(0.5, 1.5, 1.0), 1e-6) && sunk[1] == vec3(1.0, 3.0, 1.0));
@@ -135,8 +129,7 @@ fn a_slope_has_its_height_its_normal_and_its_materials() {
         let terrain =
             Terrain::new(Grid::from_fn(9, 5, |x, _| x as f32 / 8.0), vec3(10.0, 10.0 * rise, 4.0));
         let land =
-            terrain::evaluate(&terrain, &Points { uvs: vec![Vec2::splat(0.5)], patches: vec![19] })
-                .unwrap();
+            terrain::evaluate(&terrain, &Points::new(vec![Vec2::splat(0.5)], vec![19])).unwrap();
         assert!(land.positions[0].abs_diff_eq(vec3(4.375, 4.375 * rise, 1.25), 1e-5));
         assert!(land.normals[0].abs_diff_eq(vec3(-rise, 1.0, 0.0).normalize(), 1e-5));
         assert_eq!(land.materials[0].to_array(), [0.0, 1.0 - rock, rock, 0.0]);

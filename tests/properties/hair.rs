@@ -8,7 +8,7 @@ use refrast::golden::Case;
 use refrast::reference::camera::{self, Camera};
 use refrast::reference::fiber::{Fibers, Material, Shadows, Sun};
 use refrast::reference::follow::{self, Guides, Strands};
-use refrast::reference::fur::{self, Carrier, Rig};
+use refrast::reference::fur::{self, Carrier};
 use refrast::reference::glam::{Vec2, Vec3, vec3, vec4};
 use refrast::reference::real::Vector;
 use refrast::reference::ribbon::{self, View};
@@ -57,10 +57,8 @@ fn a_bent_curl_regains_its_shape_by_local_stiffness_alone() {
     (step.options.gravity, step.options.global_range) = (Vec3::X * 200.0, 0.0);
     let bent = run(step.clone(), 50);
     assert!(bent[(7, 0)].distance(rest[(7, 0)].truncate()) > 0.2);
-    (step.options.gravity, step.motion) = (
-        Vec3::ZERO,
-        Some(refrast::reference::simulate::Motion { positions: bent.clone(), previous: bent }),
-    );
+    (step.options.gravity, step.motion) =
+        (Vec3::ZERO, Some(refrast::reference::simulate::Motion::new(bent.clone(), bent)));
     assert!(run(step, 1500)[(7, 0)].distance(rest[(7, 0)].truncate()) < 1e-3);
 }
 
@@ -80,8 +78,14 @@ proptest! {
     fn a_rigid_motion_of_the_mesh_moves_the_fur_rigidly(carrier in strategy::hair::carrier(20), seed: u64) {
         let motion = strategy::hair::rigid(&mut Random::new(seed));
         let moved = match carrier {
-            Carrier::Pelt(pelt) => Carrier::Pelt(fur::Pelt { skinned: pelt.bind.iter().map(|&it| math::apply(&motion, it)).collect(), ..pelt }),
-            Carrier::Rig(rig) => Carrier::Rig(Rig { bones: vec![motion; rig.bones.len()], ..rig }),
+            Carrier::Pelt(mut pelt) => {
+                pelt.skinned = pelt.bind.iter().map(|&it| math::apply(&motion, it)).collect();
+                Carrier::Pelt(pelt)
+            }
+            Carrier::Rig(mut rig) => {
+                rig.bones.fill(motion);
+                Carrier::Rig(rig)
+            }
         };
         for transform in fur::carry(&moved).unwrap().transforms {
             prop_assert!((0..3).all(|row| transform[row].abs_diff_eq(motion[row], 2e-3)), "{transform:?}");
@@ -107,27 +111,15 @@ proptest! {
 fn upright() -> (Strands, View) {
     let positions = Grid::from_fn(5, 1, |i, _| vec3(0.0, i as f32 - 1.0, 0.0));
     let transforms = vec![math::affine(math::rotation(Vec3::Y, 1.0), Vec3::X)];
-    let strands = follow::expand(&Guides {
-        positions,
-        offsets: Grid::filled(1, 1, Vec3::ZERO),
-        transforms,
-        tip_separation: 1.0,
-    });
+    let strands =
+        follow::expand(&Guides::new(positions, Grid::filled(1, 1, Vec3::ZERO), transforms, 1.0));
     let camera = Camera::look_at(
         Vec3::Z * 10.0,
         Vec3::ZERO,
         Vec3::Y,
         camera::perspective(2.0 * 0.5f32.atan(), 2.0, 1.0, 20.0),
     );
-    (
-        strands.unwrap(),
-        View {
-            size: [200, 100],
-            eye: camera.eye,
-            view_projection: camera.view_projection(),
-            radius: 0.3,
-        },
-    )
+    (strands.unwrap(), View::new([200, 100], camera.eye, camera.view_projection(), 0.3))
 }
 
 #[test]
@@ -136,13 +128,9 @@ fn a_follow_strand_turns_with_the_head_and_spreads() {
         upright().0.positions,
         vec![math::affine(math::rotation(Vec3::Y, PI as f32 / 2.0), Vec3::X)],
     );
-    let strands = follow::expand(&Guides {
-        positions,
-        offsets: Grid::filled(1, 1, Vec3::X),
-        transforms,
-        tip_separation: 5.0,
-    })
-    .unwrap();
+    let strands =
+        follow::expand(&Guides::new(positions, Grid::filled(1, 1, Vec3::X), transforms, 5.0))
+            .unwrap();
     assert!(strands.positions[(2, 0)].abs_diff_eq(vec3(0.0, 1.0, -3.0), 1e-6));
     assert!(strands.tangents[(0, 0)].abs_diff_eq(vec3(0.0, 1.0, -1.0).normalize(), 1e-6));
 }
@@ -171,15 +159,9 @@ fn coverage_shadow_and_highlights_have_their_closed_forms() {
     );
     // The origin lies 2 behind the nearest hair.
     let (hair, body) = (Grid::filled(8, 8, 0.3), Grid::filled(8, 8, 1.0));
-    let shadows =
-        &Shadows { sun: Sun::new(light.view_projection(), Vec3::ONE).unwrap(), hair, body };
-    let fibers = Fibers {
-        strands: &strands,
-        colors: &[Vec3::splat(0.5)],
-        view: &view,
-        material: &material,
-        shadows,
-    };
+    let shadows = &Shadows::new(Sun::new(light.view_projection(), Vec3::ONE).unwrap(), hair, body);
+    let colors = [Vec3::splat(0.5)];
+    let fibers = Fibers::new(&strands, &colors, &view, &material, shadows);
 
     let spots = [Vector([100.0, 60.0, 3.0]), Vector([100.0, 50.0, 3.0])];
     let row: f32 = (90..110).map(|x| fibers.cover(spots, [x, 55])[1]).sum();

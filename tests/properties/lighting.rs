@@ -33,8 +33,7 @@ fn harmonic(k: usize, direction: DVec3) -> f64 {
 /// The middle of a V-shaped valley along z, whose sides rise by `slope`.
 fn valley(slope: f32, daylight: Daylight) -> Grid<[Vec3; 9]> {
     let heights = Grid::from_fn(3, 2, |x, _| x.abs_diff(1) as f32);
-    lightmap::bake(&Bake { heights, extent: vec3(2.0, slope, 2.0), size: [1, 1], daylight })
-        .unwrap()
+    lightmap::bake(&Bake::new(heights, vec3(2.0, slope, 2.0), [1, 1], daylight)).unwrap()
 }
 
 #[test]
@@ -77,12 +76,8 @@ fn a_valley_has_the_coefficients_and_the_irradiance_of_its_sky() {
 }
 
 fn shaded(map: &Grid<[Vec3; 9]>, daylight: Daylight, lit: f32) -> Vec3 {
-    let surfels = Surfels {
-        positions: vec![Vec3::ONE],
-        normals: vec![Vec3::Y * 3.0],
-        albedos: vec![Vec3::splat(0.5)],
-        lit: vec![lit],
-    };
+    let surfels =
+        Surfels::new(vec![Vec3::ONE], vec![Vec3::Y * 3.0], vec![Vec3::splat(0.5)], vec![lit]);
     shade::shade(&Atmosphere::new(Vec2::splat(2.0), daylight), map, &surfels).unwrap()[0]
 }
 
@@ -107,6 +102,45 @@ fn nobody_casts_a_second_shadow_in_that_of_the_terrain() {
 }
 
 #[test]
+fn haze_takes_half_of_what_is_left_over_each_equal_distance() {
+    let daylight = Daylight::default();
+    let (map, mut air) = (valley(0.1, daylight), Atmosphere::new(Vec2::splat(2.0), daylight));
+    let surfels = Surfels::new(vec![Vec3::ONE], vec![Vec3::Y], vec![Vec3::splat(0.5)], vec![1.0]);
+    let clear = shade::shade(&air, &map, &surfels).unwrap()[0];
+    (air.haze, air.density) = (vec3(2.0, 0.0, 1.0), 0.2);
+    for halvings in 0..4 {
+        air.eye = Vec3::ONE + vec3(3.0, 0.0, -4.0) * halvings as f32;
+        let expected = air.haze.lerp(clear, 0.5f32.powi(halvings));
+        assert!(shade::shade(&air, &map, &surfels).unwrap()[0].abs_diff_eq(expected, 1e-5));
+    }
+}
+
+#[test]
+fn the_sun_is_half_gone_when_its_centre_is_on_the_ridge() {
+    let mut daylight = Daylight::default();
+    (daylight.sun, daylight.sky, daylight.ground) = (vec3(2.0, 1.0, 0.0), Vec3::ZERO, Vec3::ZERO);
+    let light = |slope| valley(slope, daylight)[(0, 0)][0].x;
+    for (slope, share) in [(0.46, 1.0), (0.485, 0.75), (0.5, 0.5), (0.54, 0.0)] {
+        assert_relative_eq!(light(slope) / light(0.1), share, epsilon = 1e-3);
+    }
+}
+
+/// Every filter of bloom is symmetric and sums to 1, so away from the borders a ramp is its own glow.
+#[test]
+fn bloom_lies_exactly_over_what_glows() {
+    let ramp = Grid::from_fn(48, 48, |x, y| vec3(x as f32, y as f32, 1.0) / 64.0);
+    let develop = |gain: f32, bloom: f32| {
+        let (hdr, mut options) = (ramp.map(|it| it * gain).into_cells(), post::Options::default());
+        (options.threshold, options.bloom) = (0.0, bloom);
+        options.develop::<f32>(&Samples::from_vec(48, 48, 1, hdr).unwrap()).unwrap().color
+    };
+    let (glowing, doubled) = (develop(1.0, 1.0), develop(2.0, 0.0));
+    for place in ramp.places().filter(|&(x, y)| (12..36).contains(&x) && (12..36).contains(&y)) {
+        assert!(Vec3::from(glowing[place]).abs_diff_eq(doubled[place].into(), 1e-5), "{place:?}");
+    }
+}
+
+#[test]
 fn a_point_takes_the_first_cascade_that_holds_it() {
     let above = |side| {
         Camera::look_at(
@@ -128,11 +162,8 @@ fn a_point_takes_the_first_cascade_that_holds_it() {
         vec3(3.0, 0.0, 1.0),
         vec3(9.0, 0.0, 0.0),
     ];
-    let lit = shadow::lit(
-        &Cascades { matrices: vec![above(4.0), above(16.0)], maps, bias: 0.01 },
-        &points,
-    )
-    .unwrap();
+    let lit =
+        shadow::lit(&Cascades::new(vec![above(4.0), above(16.0)], maps, 0.01), &points).unwrap();
     assert_eq!(lit, [0.0, 1.0, 0.75, 1.0, 0.0, 1.0]);
 }
 

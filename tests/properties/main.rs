@@ -16,6 +16,7 @@ mod lod;
 mod pack;
 mod raster;
 mod sample;
+mod shaders;
 mod skin;
 mod steer;
 mod tessellate;

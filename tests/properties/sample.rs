@@ -7,7 +7,7 @@ use refrast::reference::sample::{self, Address, Detail, Filter, Format, Lookup, 
 use refrast::reference::{Grid, Random};
 
 fn lookup(uv: Vec2, detail: Detail) -> Lookup {
-    Lookup { uv, layer: 0, detail, reference: 0.5 }
+    Lookup::new(uv, 0, detail, 0.5)
 }
 
 fn sampler(filter: Filter, address: Address) -> Sampler {

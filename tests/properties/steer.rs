@@ -22,18 +22,14 @@ impl Slope {
     }
 
     fn around(&self) -> Surroundings<'_> {
-        Surroundings { potentials: &self.potentials, ids: &self.ids }
+        Surroundings::new(&self.potentials, &self.ids)
     }
 }
 
 const START: Vec2 = vec2(8.0, 8.0);
 
 fn meeting(offset: Vec2, velocity: Vec2) -> Crowd {
-    Crowd {
-        positions: vec![START, START + offset],
-        velocities: vec![Vec2::ZERO, velocity],
-        targets: vec![0, 0],
-    }
+    Crowd::new(vec![START, START + offset], vec![Vec2::ZERO, velocity], vec![0, 0])
 }
 
 proptest! {

@@ -12,7 +12,7 @@ const BEHIND: Vec3 = vec3(0.1, 0.2, 0.3);
 
 fn one_pixel(depths: &[f32], colors: &[Vec4]) -> Layers {
     let list = Fragments::new(vec![[0, 0]; depths.len()], depths.to_vec(), colors.to_vec());
-    Layers { backdrop: Grid::filled(1, 1, BEHIND), source: Source::List(list) }
+    Layers::new(Grid::filled(1, 1, BEHIND), Source::List(list))
 }
 
 fn colors(count: usize) -> Vec<Vec4> {
@@ -70,7 +70,7 @@ fn the_nearest_are_sorted_whenever_they_arrive_and_the_later_of_equals_is_in_fro
 }
 
 fn passes(layers: &Layers, options: Options, color: Vec3, dropped: u32) -> bool {
-    let frame = Frame { color: Grid::filled(1, 1, color), dropped, lists: None };
+    let frame = Frame::new(Grid::filled(1, 1, color), dropped, None);
     compare::ppll::judge(layers, &options, &frame).unwrap().passed()
 }
 
@@ -128,7 +128,7 @@ fn the_manual_has_each_methods_error() {
     let manual = include_str!("../../docs/stages/transparency.md");
     let frames = [4, 16, 64].map(|depth| {
         let list = discs([96, 96], 9 * depth, [0.2, 0.5], 1).unwrap();
-        Layers { backdrop: Grid::filled(96, 96, BEHIND), source: Source::List(list) }
+        Layers::new(Grid::filled(96, 96, BEHIND), Source::List(list))
     });
     let row = |(method, k): (&str, u32)| {
         let cells = frames.iter().map(|layers| {

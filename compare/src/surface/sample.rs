@@ -75,6 +75,7 @@ pub fn judge(
         Filter::Nearest => 0.0,
         Filter::Bilinear => 2.0,
         Filter::Trilinear => 3.0,
+        other => return Err(InputError::new("filter", format!("{other:?} has no rule"))),
     };
     let bounds = |index: usize| {
         let lookup = &lookups[index];

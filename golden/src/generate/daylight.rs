@@ -62,12 +62,7 @@ fn rings(options: &Params) -> Result<Arrays, InputError> {
 /// For `shade`: points on hills with an `extent` of [60, 24, 60], and stripes of shadow across them.
 fn evening(options: &Params) -> Result<Arrays, InputError> {
     let (heights, extent) = (relief::hills(24, options.get_or("seed", 0)?), vec3(60.0, 24.0, 60.0));
-    let map = lightmap::bake(&Bake {
-        heights: heights.clone(),
-        extent,
-        size: [12, 12],
-        daylight: Daylight::default(),
-    })?;
+    let map = lightmap::bake(&Bake::new(heights.clone(), extent, [12, 12], Daylight::default()))?;
     let mut terrain = Terrain::new(heights, extent);
     terrain.tiles = [1, 1];
     let vertices =

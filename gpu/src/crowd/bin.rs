@@ -51,7 +51,7 @@ impl Buffers {
     pub fn download(&self, gpu: &Gpu) -> Result<Bins, Error> {
         let listed = gpu.download(&self.overflow)?;
         let overflow = listed[1..].iter().copied().take(listed[0] as usize).collect();
-        Ok(Bins { counts: self.counts.download(gpu)?, ids: gpu.download(&self.ids)?, overflow })
+        Ok(Bins::new(self.counts.download(gpu)?, gpu.download(&self.ids)?, overflow))
     }
 }
 

@@ -85,5 +85,5 @@ pub fn evaluate(
     ground.validate(agents, weights)?;
     let (ground, agents) = (GroundBuffers::upload(gpu, ground)?, gpu.upload("positions", agents)?);
     let [cost, density] = gpu.submit(|encoder| encode(gpu, encoder, &ground, &agents, weights))?;
-    Ok(Field { cost: cost.download(gpu)?, density: density.download(gpu)? })
+    Ok(Field::new(cost.download(gpu)?, density.download(gpu)?))
 }

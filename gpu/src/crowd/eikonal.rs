@@ -123,7 +123,7 @@ fn converge_batch(
 pub fn solve(gpu: &Gpu, problem: &Problem) -> Result<Solution, Error> {
     problem.validate()?;
     let cost = GridBuffer::upload(gpu, "cost", &problem.cost)?;
-    let mut solution = Solution { potentials: Vec::new(), iterations: 0 };
+    let mut solution = Solution::new(Vec::new(), 0);
     for goals in problem.goals.chunks((gpu.max_elements::<f32>() / cost.area()).min(LANES)) {
         let (potential, iterations) =
             converge(gpu, &cost, goals, problem.spacing, problem.storage)?;

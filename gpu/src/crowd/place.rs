@@ -72,9 +72,9 @@ pub fn place(
     ground.validate(positions, velocities)?;
     let agents = [&gpu.upload("positions", positions)?, &gpu.upload("velocities", velocities)?];
     let out = gpu.submit(|encoder| encode(gpu, encoder, ground, agents))?;
-    Ok(Stances {
-        places: gpu.download(&out.places)?,
-        headings: gpu.download(&out.headings)?,
-        spheres: gpu.download(&out.spheres)?,
-    })
+    Ok(Stances::new(
+        gpu.download(&out.places)?,
+        gpu.download(&out.headings)?,
+        gpu.download(&out.spheres)?,
+    ))
 }

@@ -30,6 +30,7 @@ struct Params {
 
 /// A [`Crowd`] on the GPU.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct CrowdBuffers {
     /// Where each agent is.
     pub positions: Buffer<Vec2>,
@@ -40,6 +41,11 @@ pub struct CrowdBuffers {
 }
 
 impl CrowdBuffers {
+    /// Made of these fields.
+    pub fn new(positions: Buffer<Vec2>, velocities: Buffer<Vec2>, targets: Buffer<u32>) -> Self {
+        Self { positions, velocities, targets }
+    }
+
     /// A copy of `crowd`.
     pub fn upload(gpu: &Gpu, crowd: &Crowd) -> Result<Self, Error> {
         Ok(Self {
@@ -51,11 +57,11 @@ impl CrowdBuffers {
 
     /// Waits for the submitted work, and reads the crowd back.
     pub fn download(&self, gpu: &Gpu) -> Result<Crowd, Error> {
-        Ok(Crowd {
-            positions: gpu.download(&self.positions)?,
-            velocities: gpu.download(&self.velocities)?,
-            targets: gpu.download(&self.targets)?,
-        })
+        Ok(Crowd::new(
+            gpu.download(&self.positions)?,
+            gpu.download(&self.velocities)?,
+            gpu.download(&self.targets)?,
+        ))
     }
 }
 

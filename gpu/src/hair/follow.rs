@@ -14,6 +14,7 @@ pub const SHADER: Shader =
 
 /// [`Strands`] on the GPU.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct StrandBuffers {
     /// Each vertex, with a strand to a row.
     pub positions: GridBuffer<Vec3>,
@@ -22,6 +23,11 @@ pub struct StrandBuffers {
 }
 
 impl StrandBuffers {
+    /// Made of these fields.
+    pub fn new(positions: GridBuffer<Vec3>, tangents: GridBuffer<Vec3>) -> Self {
+        Self { positions, tangents }
+    }
+
     /// A copy of `strands`.
     pub fn upload(gpu: &Gpu, strands: &Strands) -> Result<Self, Error> {
         let positions = GridBuffer::upload(gpu, "positions", &strands.positions)?;
@@ -68,5 +74,5 @@ pub fn expand(gpu: &Gpu, guides: &Guides) -> Result<Strands, Error> {
     let out = gpu.submit(|encoder| {
         encode(gpu, encoder, &positions, (&offsets, &transforms), guides.tip_separation)
     })?;
-    Ok(Strands { positions: out.positions.download(gpu)?, tangents: out.tangents.download(gpu)? })
+    Ok(Strands::new(out.positions.download(gpu)?, out.tangents.download(gpu)?))
 }

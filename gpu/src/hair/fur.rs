@@ -107,8 +107,5 @@ pub fn carry(gpu: &Gpu, carrier: &Carrier) -> Result<Coat, Error> {
             ))
         }
     })?;
-    Ok(Coat {
-        transforms: gpu.download(&transforms)?,
-        colors: colors.map(|it| gpu.download(&it)).transpose()?,
-    })
+    Ok(Coat::new(gpu.download(&transforms)?, colors.map(|it| gpu.download(&it)).transpose()?))
 }

@@ -18,9 +18,10 @@ macro_rules! with_shading {
     };
 }
 
-const BODY: Shader = with_shading!("hair's body", "body.wgsl");
-const PPLL: Shader = with_shading!("hair by ppll", "ppll.wgsl", "layers.wgsl", "portrait.wgsl");
-const SHORTCUT: Shader =
+pub(crate) const BODY: Shader = with_shading!("hair's body", "body.wgsl");
+pub(crate) const PPLL: Shader =
+    with_shading!("hair by ppll", "ppll.wgsl", "layers.wgsl", "portrait.wgsl");
+pub(crate) const SHORTCUT: Shader =
     with_shading!("hair by shortcut", "shortcut.wgsl", "layers.wgsl", "portrait.wgsl");
 
 /// The words in a `Payload` of `portrait.wgsl`.
@@ -28,6 +29,7 @@ const PAYLOAD: usize = 2;
 
 /// A [`Body`](refrast_reference::portrait::Body) on the GPU.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct BodyBuffers {
     /// Each vertex.
     pub positions: Buffer<Vec3>,
@@ -37,6 +39,18 @@ pub struct BodyBuffers {
     pub colors: Buffer<Vec3>,
     /// Each triangle's vertices.
     pub indices: Buffer<u32>,
+}
+
+impl BodyBuffers {
+    /// Made of these fields.
+    pub fn new(
+        positions: Buffer<Vec3>,
+        normals: Buffer<Vec3>,
+        colors: Buffer<Vec3>,
+        indices: Buffer<u32>,
+    ) -> Self {
+        Self { positions, normals, colors, indices }
+    }
 }
 
 /// Draws the frame, and reads it back in linear colour. `colors` each serve an equal run of strands.
@@ -112,6 +126,7 @@ pub fn draw(
             ppll::blend(gpu, (&PPLL, &source), &Options::new(layers), |_, _| Ok(()))
         }
         Transparency::Shortcut(layers) => shortcut::blend(gpu, (&SHORTCUT, &source), layers),
+        other => Err(Error::Unsupported(format!("the twin does not blend by {other:?}"))),
     };
     color?.download(gpu)
 }

@@ -59,8 +59,7 @@ pub(super) fn blend(
 /// Links the fragments into lists, blends each, and reads all of it back.
 pub fn render(gpu: &Gpu, layers: &Layers, options: &Options) -> Result<Frame, Error> {
     let source = Source::plain(gpu, layers)?;
-    let mut lists =
-        source.count.map(|_| Lists { heads: layers.backdrop.map(|_| END), nodes: Vec::new() });
+    let mut lists = source.count.map(|_| Lists::new(layers.backdrop.map(|_| END), Vec::new()));
     let mut dropped = 0u32;
     let color = blend(gpu, (&SHADER, &source), options, |band, heads| {
         dropped = dropped.saturating_add(band.dropped);
@@ -80,5 +79,5 @@ pub fn render(gpu: &Gpu, layers: &Layers, options: &Options) -> Result<Frame, Er
             .extend(words.chunks(LINK + source.payload).map(|node| [node[0], renumbered(node[1])]));
         Ok(())
     })?;
-    Ok(Frame { color: color.download(gpu)?, dropped, lists })
+    Ok(Frame::new(color.download(gpu)?, dropped, lists))
 }

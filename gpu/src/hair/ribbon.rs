@@ -32,7 +32,7 @@ pub(super) fn view_bindings(
     view: &View,
 ) -> Result<Vec<Binding>, Error> {
     view.validate()?;
-    let View { size, eye, view_projection, radius } = *view;
+    let View { size, eye, view_projection, radius, .. } = *view;
     let params = Params {
         view_projection,
         eye,

@@ -34,6 +34,7 @@ struct Params {
 
 /// A [`Motion`] on the GPU.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct MotionBuffers {
     /// Where each vertex is, with a strand to a row.
     pub positions: GridBuffer<Vec3>,
@@ -42,6 +43,11 @@ pub struct MotionBuffers {
 }
 
 impl MotionBuffers {
+    /// Made of these fields.
+    pub fn new(positions: GridBuffer<Vec3>, previous: GridBuffer<Vec3>) -> Self {
+        Self { positions, previous }
+    }
+
     /// A copy of `motion`.
     pub fn upload(gpu: &Gpu, motion: &Motion) -> Result<Self, Error> {
         let upload = |grid: &Grid<Vec3>| GridBuffer::upload(gpu, "positions", grid);
@@ -50,10 +56,7 @@ impl MotionBuffers {
 
     /// Waits for the submitted work, and reads the strands back.
     pub fn download(&self, gpu: &Gpu) -> Result<Motion, Error> {
-        Ok(Motion {
-            positions: self.positions.download(gpu)?,
-            previous: self.previous.download(gpu)?,
-        })
+        Ok(Motion::new(self.positions.download(gpu)?, self.previous.download(gpu)?))
     }
 }
 

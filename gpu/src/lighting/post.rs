@@ -80,10 +80,10 @@ pub fn develop(gpu: &Gpu, hdr: &Samples<Vec3>, options: &Options) -> Result<Deve
     let (values, shape) =
         (gpu.upload("hdr", hdr.values())?, ([hdr.width(), hdr.height()], hdr.count()));
     let out = gpu.submit(|encoder| encode(gpu, encoder, &values, shape, options))?;
-    Ok(Developed {
-        resolved: out.resolved.download(gpu)?,
-        bloom: out.bloom.download(gpu)?,
-        color: out.color.download(gpu)?,
-        srgb: out.srgb.download(gpu)?,
-    })
+    Ok(Developed::new(
+        out.resolved.download(gpu)?,
+        out.bloom.download(gpu)?,
+        out.color.download(gpu)?,
+        out.srgb.download(gpu)?,
+    ))
 }

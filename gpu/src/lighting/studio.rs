@@ -10,7 +10,7 @@ use wgpu::TextureFormat;
 use crate::device::{ColorTarget, DepthTarget, Draw, Pass};
 use crate::{Buffer, Error, Gpu, Shader};
 
-const SHADER: Shader = Shader {
+pub(crate) const SHADER: Shader = Shader {
     name: "studio",
     source: concat!(include_str!("studio.wgsl"), include_str!("../vectors.wgsl")),
 };

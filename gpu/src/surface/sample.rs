@@ -91,11 +91,8 @@ pub fn subtexel_bits(gpu: &Gpu) -> Result<u32, Error> {
             Texture::new(Format::Float16, &[Grid::from_fn(2, 1, |x, _| Vec4::splat(x as f32))])?;
         // A filter with fewer bits cannot give a share of 2⁻ⁿ.
         let shares = (1..=8).map(|bits| 1.0 / (1 << bits) as f32);
-        let lookup = |share: f32| Lookup {
-            uv: Vec2::new(0.25 + share / 2.0, 0.5),
-            layer: 0,
-            detail: Detail::Level(0.0),
-            reference: 0.0,
+        let lookup = |share: f32| {
+            Lookup::new(Vec2::new(0.25 + share / 2.0, 0.5), 0, Detail::Level(0.0), 0.0)
         };
         let got = sample_with(
             gpu,
@@ -138,14 +135,15 @@ fn sample_with(
         if kind == SamplerBindingType::NonFiltering { Filter::Nearest } else { sampler.filter };
     let within_level =
         if filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear };
-    let [address_mode_u, address_mode_v] = sampler.address.map(|address| match address {
-        Address::Clamp => AddressMode::ClampToEdge,
-        Address::Repeat => AddressMode::Repeat,
-        Address::Mirror => AddressMode::MirrorRepeat,
+    let [along_u, along_v] = sampler.address.map(|address| match address {
+        Address::Clamp => Ok(AddressMode::ClampToEdge),
+        Address::Repeat => Ok(AddressMode::Repeat),
+        Address::Mirror => Ok(AddressMode::MirrorRepeat),
+        other => Err(Error::Unsupported(format!("the twin has no address mode {other:?}"))),
     });
     let descriptor = wgpu::SamplerDescriptor {
-        address_mode_u,
-        address_mode_v,
+        address_mode_u: along_u?,
+        address_mode_v: along_v?,
         mag_filter: within_level,
         min_filter: within_level,
         mipmap_filter: if filter == Filter::Trilinear {
@@ -159,13 +157,15 @@ fn sample_with(
     };
     let made = gpu.guarded(|| Ok(gpu.device().create_sampler(&descriptor)))?;
     let (size, last_level) = (texture.levels[0][0].size(), texture.levels.len() as u32 - 1);
-    let listed = |&Lookup { uv, layer, detail, reference }: &Lookup| match (detail, layer.min(255))
-    {
-        (Detail::Level(level), layer) => Listed { uv, level, layer, reference, ..Listed::zeroed() },
-        (Detail::Gradients(gradients), layer) => {
-            Listed { uv, gradients, level: 0.0, by_gradients: 1, layer, reference }
-        }
-    };
+    let listed =
+        |&Lookup { uv, layer, detail, reference, .. }: &Lookup| match (detail, layer.min(255)) {
+            (Detail::Level(level), layer) => {
+                Listed { uv, level, layer, reference, ..Listed::zeroed() }
+            }
+            (Detail::Gradients(gradients), layer) => {
+                Listed { uv, gradients, level: 0.0, by_gradients: 1, layer, reference }
+            }
+        };
     let mut all = Vec::new();
     for lookups in lookups.chunks(gpu.max_elements::<Listed>()) {
         let params = Params {
@@ -191,7 +191,7 @@ fn sample_with(
     Ok(all)
 }
 
-fn upload(gpu: &Gpu, Texture { format, levels }: &Texture) -> Result<wgpu::Texture, Error> {
+fn upload(gpu: &Gpu, Texture { format, levels, .. }: &Texture) -> Result<wgpu::Texture, Error> {
     fn bytes<T: Pod>(layers: &[Grid<Vec4>], convert: impl Fn(Vec4) -> T) -> Vec<u8> {
         bytemuck::cast_slice(
             &layers.iter().flat_map(Grid::cells).map(|&it| convert(it)).collect::<Vec<_>>(),

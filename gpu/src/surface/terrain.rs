@@ -138,10 +138,5 @@ pub fn evaluate(gpu: &Gpu, terrain: &Terrain, points: &Points) -> Result<Land, E
     let out = gpu.submit(|encoder| tiles.encode(gpu, encoder, (&uvs, &owners)))?;
     let [positions, normals, colors] =
         [&out.positions, &out.normals, &out.colors].map(|it| gpu.download(it));
-    Ok(Land {
-        positions: positions?,
-        normals: normals?,
-        materials: gpu.download(&out.materials)?,
-        colors: colors?,
-    })
+    Ok(Land::new(positions?, normals?, gpu.download(&out.materials)?, colors?))
 }

@@ -75,7 +75,7 @@ impl Layout {
     }
 
     /// A function from a position to the column and row of its bin, or of the nearest one.
-    pub fn locator(&self) -> impl Fn(Vec2) -> [u32; 2] + Sync + use<> {
+    pub(crate) fn locator(&self) -> impl Fn(Vec2) -> [u32; 2] + Sync + use<> {
         let ([min, max], edges) = (self.bounds, [0, 1].map(|axis| self.edges(axis)));
         let scale = Vec2::from(self.grid.map(|count| count as f32)) / (max - min);
         let along = move |at: f32, axis: usize| {
@@ -91,6 +91,7 @@ impl Layout {
 
 /// The outputs of the stage.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Bins {
     /// How many ids each bin lists.
     pub counts: Grid<u32>,
@@ -101,6 +102,11 @@ pub struct Bins {
 }
 
 impl Bins {
+    /// Made of these fields.
+    pub fn new(counts: Grid<u32>, ids: Vec<u32>, overflow: Vec<u32>) -> Self {
+        Self { counts, ids, overflow }
+    }
+
     /// Every agent within `radius` of `centre`, of those at `positions` that were binned by `layout`.
     /// The agents that overflowed are searched too.
     pub fn near(&self, layout: &Layout, positions: &[Vec2], centre: Vec2, radius: f32) -> Vec<u32> {

@@ -55,11 +55,19 @@ pub struct Ground {
 
 /// The outputs of the stage.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Field {
     /// The cost of each cell; +∞ for a wall.
     pub cost: Grid<f32>,
     /// The agents at each cell, each weighted by its [`falloff`].
     pub density: Grid<f32>,
+}
+
+impl Field {
+    /// Made of these fields.
+    pub fn new(cost: Grid<f32>, density: Grid<f32>) -> Self {
+        Self { cost, density }
+    }
 }
 
 impl Ground {

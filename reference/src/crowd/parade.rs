@@ -23,6 +23,7 @@ pub const TINTS: [Vec3; 4] =
 
 /// One level of detail of a character.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Costume {
     /// Its vertices in the bind pose.
     pub vertices: Vec<Vertex>,
@@ -32,6 +33,18 @@ pub struct Costume {
     pub triangles: Vec<[u32; 3]>,
     /// How many characters get a pose of their own.
     pub own_poses: usize,
+}
+
+impl Costume {
+    /// Made of these fields.
+    pub fn new(
+        vertices: Vec<Vertex>,
+        uvs: Vec<Vec2>,
+        triangles: Vec<[u32; 3]>,
+        own_poses: usize,
+    ) -> Self {
+        Self { vertices, uvs, triangles, own_poses }
+    }
 }
 
 /// The character that a crowd consists of.

@@ -26,6 +26,7 @@ pub struct Ground {
 
 /// Where characters stand.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Stances {
     /// Their feet.
     pub places: Vec<Vec3>,
@@ -33,6 +34,13 @@ pub struct Stances {
     pub headings: Vec<Vec2>,
     /// Their bounding spheres.
     pub spheres: Vec<Vec4>,
+}
+
+impl Stances {
+    /// Made of these fields.
+    pub fn new(places: Vec<Vec3>, headings: Vec<Vec2>, spheres: Vec<Vec4>) -> Self {
+        Self { places, headings, spheres }
+    }
 }
 
 impl Ground {

@@ -10,6 +10,7 @@ use crate::{Grid, InputError, limits, validate};
 
 /// Guides, and where the strands that each stands for lie beside it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Guides {
     /// Each guide's vertices, in a row.
     pub positions: Grid<Vec3>,
@@ -23,6 +24,7 @@ pub struct Guides {
 
 /// Strands that are ready to draw, one to a row.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Strands {
     /// Each vertex.
     pub positions: Grid<Vec3>,
@@ -31,6 +33,16 @@ pub struct Strands {
 }
 
 impl Guides {
+    /// Made of these fields.
+    pub fn new(
+        positions: Grid<Vec3>,
+        offsets: Grid<Vec3>,
+        transforms: Vec<Affine>,
+        tip_separation: f32,
+    ) -> Self {
+        Self { positions, offsets, transforms, tip_separation }
+    }
+
     /// Refuses what [`expand`] would.
     pub fn validate(&self) -> Result<(), InputError> {
         validate_strands("positions", &self.positions)?;
@@ -66,6 +78,11 @@ impl Guides {
 }
 
 impl Strands {
+    /// Made of these fields.
+    pub fn new(positions: Grid<Vec3>, tangents: Grid<Vec3>) -> Self {
+        Self { positions, tangents }
+    }
+
     /// Refuses strands that cannot be drawn.
     pub fn validate(&self) -> Result<(), InputError> {
         validate_strands("positions", &self.positions)?;

@@ -48,6 +48,7 @@ pub enum Source {
 
 /// Something translucent, and what is behind it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Layers {
     /// The colour behind each pixel. Its size is that of the frame.
     pub backdrop: Grid<Vec3>,
@@ -184,6 +185,11 @@ pub fn capture(triangles: &Triangles, size: [u32; 2]) -> Result<(Fragments, Vec<
 }
 
 impl Layers {
+    /// Made of these fields.
+    pub fn new(backdrop: Grid<Vec3>, source: Source) -> Self {
+        Self { backdrop, source }
+    }
+
     /// Refuses what either kind of transparency would.
     pub fn validate(&self) -> Result<(), InputError> {
         let size = self.backdrop.size();

@@ -13,6 +13,7 @@ type V3<R> = Vector<R, 3>;
 
 /// Where strands are rooted on a mesh.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Roots {
     /// Each one's triangle.
     pub triangles: Vec<u32>,
@@ -20,8 +21,16 @@ pub struct Roots {
     pub barycentrics: Vec<Vec3>,
 }
 
+impl Roots {
+    /// Made of these fields.
+    pub fn new(triangles: Vec<u32>, barycentrics: Vec<Vec3>) -> Self {
+        Self { triangles, barycentrics }
+    }
+}
+
 /// A mesh in two poses, with fur on it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Pelt {
     /// Each vertex in the pose in which the fur was modelled.
     pub bind: Vec<Vec3>,
@@ -40,6 +49,7 @@ pub type Paint = (Vec<Vec2>, Grid<Vec3>);
 
 /// The fast path: each strand follows four bones.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Rig {
     /// Each bone's transform from the bind pose.
     pub bones: Vec<Affine>,
@@ -60,6 +70,7 @@ pub enum Carrier {
 
 /// The outputs of the stage.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Coat {
     /// For each strand, from the bind pose to now.
     pub transforms: Vec<Affine>,
@@ -67,7 +78,25 @@ pub struct Coat {
     pub colors: Option<Vec<Vec3>>,
 }
 
+impl Coat {
+    /// Made of these fields.
+    pub fn new(transforms: Vec<Affine>, colors: Option<Vec<Vec3>>) -> Self {
+        Self { transforms, colors }
+    }
+}
+
 impl Pelt {
+    /// Made of these fields.
+    pub fn new(
+        bind: Vec<Vec3>,
+        skinned: Vec<Vec3>,
+        indices: Vec<[u32; 3]>,
+        roots: Roots,
+        paint: Option<Paint>,
+    ) -> Self {
+        Self { bind, skinned, indices, roots, paint }
+    }
+
     /// The texture at a strand's root.
     pub fn color<R: Real>(&self, (uvs, texture): &Paint, strand: usize) -> V3<R> {
         let ([width, height], corners) = (texture.size().map(|it| it as i32), self.corners(strand));
@@ -129,6 +158,11 @@ impl Pelt {
 }
 
 impl Rig {
+    /// Made of these fields.
+    pub fn new(bones: Vec<Affine>, joints: Vec<[u32; 4]>, weights: Vec<[f32; 4]>) -> Self {
+        Self { bones, joints, weights }
+    }
+
     fn transform<R: Real>(&self, strand: usize) -> [Vector<R, 4>; 3] {
         let weights = self.weights[strand].map(R::from);
         let bone = |k: usize| &self.bones[self.joints[strand][k] as usize];

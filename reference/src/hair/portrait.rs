@@ -19,6 +19,7 @@ pub const SKY: Vec3 = vec3(0.2, 0.22, 0.27);
 
 /// A method of transparency, with its number of layers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Transparency {
     /// [`ppll`], with as many nodes as it takes.
     Ppll(u32),
@@ -28,6 +29,7 @@ pub enum Transparency {
 
 /// Everything of a frame but its geometry.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Setup {
     /// The camera.
     pub view: View,
@@ -45,6 +47,7 @@ pub struct Setup {
 
 /// What the hair grows on. It may be empty.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Body {
     /// Each vertex.
     pub positions: Vec<Vec3>,
@@ -56,7 +59,25 @@ pub struct Body {
     pub triangles: Vec<[u32; 3]>,
 }
 
+impl Body {
+    /// Made of these fields.
+    pub fn new(
+        positions: Vec<Vec3>,
+        normals: Vec<Vec3>,
+        colors: Vec<Vec3>,
+        triangles: Vec<[u32; 3]>,
+    ) -> Self {
+        Self { positions, normals, colors, triangles }
+    }
+}
+
 impl Setup {
+    /// The default material, with eight sorted layers and shadow maps of 640 texels a side.
+    pub fn new(view: View, sun: Sun) -> Self {
+        let (material, transparency) = (Material::default(), Transparency::Ppll(8));
+        Self { view, sun, shadow_size: 640, material, transparency, subpixel_bits: 8 }
+    }
+
     /// Refuses a value out of range.
     pub fn validate(&self) -> Result<(), InputError> {
         self.view.validate()?;

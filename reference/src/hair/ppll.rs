@@ -42,6 +42,7 @@ impl Options {
 
 /// The linked lists of a frame.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Lists {
     /// Each pixel's first node.
     pub heads: Grid<u32>,
@@ -49,8 +50,16 @@ pub struct Lists {
     pub nodes: Vec<[u32; 2]>,
 }
 
+impl Lists {
+    /// Made of these fields.
+    pub fn new(heads: Grid<u32>, nodes: Vec<[u32; 2]>) -> Self {
+        Self { heads, nodes }
+    }
+}
+
 /// The outputs of the stage.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Frame {
     /// The blended picture.
     pub color: Grid<Vec3>,
@@ -58,6 +67,13 @@ pub struct Frame {
     pub dropped: u32,
     /// The lists, where the fragments were given as a list.
     pub lists: Option<Lists>,
+}
+
+impl Frame {
+    /// Made of these fields.
+    pub fn new(color: Grid<Vec3>, dropped: u32, lists: Option<Lists>) -> Self {
+        Self { color, dropped, lists }
+    }
 }
 
 /// Links the fragments into lists, and blends each. Those past the pool's end are dropped.

@@ -12,6 +12,7 @@ const WIDENING: f32 = 0.71;
 
 /// How strands are seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct View {
     /// The frame's width and height.
     pub size: [u32; 2],
@@ -24,6 +25,11 @@ pub struct View {
 }
 
 impl View {
+    /// Made of these fields.
+    pub fn new(size: [u32; 2], eye: Vec3, view_projection: Mat4, radius: f32) -> Self {
+        Self { size, eye, view_projection, radius }
+    }
+
     /// Refuses a value out of range.
     pub fn validate(&self) -> Result<(), InputError> {
         limits::check_extent("width", self.size[0])?;
@@ -35,7 +41,7 @@ impl View {
 
     /// The radius at a vertex of a strand of `count`. It tapers to nothing as a quarter ellipse.
     #[inline]
-    pub fn radius_at<R: Real>(&self, vertex: u32, count: u32) -> R {
+    pub(crate) fn radius_at<R: Real>(&self, vertex: u32, count: u32) -> R {
         let last = count - 1;
         R::from((last * last - vertex * vertex) as f32).sqrt() / last as f32 * self.radius
     }

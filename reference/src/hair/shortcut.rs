@@ -34,7 +34,7 @@ pub fn render(layers: &Layers, count: u32) -> Result<Grid<Vec3>, InputError> {
 
 /// The greatest depth that adds to the colour, among fragments of these depths and alphas.
 #[inline]
-pub fn cutoff(list: impl Iterator<Item = (f32, f32)>, count: u32) -> f32 {
+pub(crate) fn cutoff(list: impl Iterator<Item = (f32, f32)>, count: u32) -> f32 {
     let mut nearest = [f32::INFINITY; 16];
     let nearest = &mut nearest[..count.clamp(1, 16) as usize];
     for (depth, alpha) in list.filter(|&(_, alpha)| alpha > 0.0) {

@@ -70,6 +70,7 @@ impl Daylight {
 
 /// Everything that the stage takes.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Bake {
     /// The heights of a [`Terrain`](terrain::Terrain).
     pub heights: Grid<f32>,
@@ -89,6 +90,11 @@ pub fn azimuths() -> [Vec2; AZIMUTHS] {
 }
 
 impl Bake {
+    /// Made of these fields.
+    pub fn new(heights: Grid<f32>, extent: Vec3, size: [u32; 2], daylight: Daylight) -> Self {
+        Self { heights, extent, size, daylight }
+    }
+
     /// Refuses what [`bake`] would.
     pub fn validate(&self) -> Result<(), InputError> {
         terrain::validate_heights(&self.heights, self.extent)?;

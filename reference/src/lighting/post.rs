@@ -40,6 +40,7 @@ impl Default for Options {
 
 /// A developed frame.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Developed<T = Vec3> {
     /// The mean of each pixel's samples.
     pub resolved: Grid<T>,
@@ -49,6 +50,13 @@ pub struct Developed<T = Vec3> {
     pub color: Grid<T>,
     /// The same in sRGB.
     pub srgb: Grid<T>,
+}
+
+impl<T> Developed<T> {
+    /// Made of these fields.
+    pub fn new(resolved: Grid<T>, bloom: Grid<T>, color: Grid<T>, srgb: Grid<T>) -> Self {
+        Self { resolved, bloom, color, srgb }
+    }
 }
 
 impl Options {

@@ -35,6 +35,7 @@ pub struct Atmosphere {
 
 /// Points to shade.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Surfels {
     /// Where they are.
     pub positions: Vec<Vec3>,
@@ -44,6 +45,18 @@ pub struct Surfels {
     pub albedos: Vec<Vec3>,
     /// What the shadow maps say of each, from 0 to 1.
     pub lit: Vec<f32>,
+}
+
+impl Surfels {
+    /// Made of these fields.
+    pub fn new(
+        positions: Vec<Vec3>,
+        normals: Vec<Vec3>,
+        albedos: Vec<Vec3>,
+        lit: Vec<f32>,
+    ) -> Self {
+        Self { positions, normals, albedos, lit }
+    }
 }
 
 impl Atmosphere {

@@ -12,6 +12,7 @@ pub const MAX_CASCADES: usize = 4;
 
 /// Depth maps from the sun, the finest first.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Cascades {
     /// From the world to each one's clip space. They are orthographic, so their last row is not read.
     pub matrices: Vec<Mat4>,
@@ -41,6 +42,11 @@ pub fn fit(camera: &Camera, ends: &[f32], sun: Vec3, reach: f32) -> Vec<Mat4> {
 }
 
 impl Cascades {
+    /// Made of these fields.
+    pub fn new(matrices: Vec<Mat4>, maps: Vec<Grid<f32>>, bias: f32) -> Self {
+        Self { matrices, maps, bias }
+    }
+
     /// Refuses what [`lit`] would.
     pub fn validate(&self, positions: &[Vec3]) -> Result<(), InputError> {
         validate::within("matrices", self.matrices.len(), 1..=MAX_CASCADES)?;

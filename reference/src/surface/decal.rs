@@ -20,6 +20,7 @@ const FADE: f32 = 8.0;
 
 /// Decals of one kind.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Decals {
     /// Where each lies. A frame of zeros does nothing.
     pub frames: Vec<Frame>,
@@ -34,6 +35,11 @@ pub struct Decals {
 }
 
 impl Decals {
+    /// Made of these fields.
+    pub fn new(frames: Vec<Frame>, height: Grid<f32>, radius: f32, scale: f32, bias: f32) -> Self {
+        Self { frames, height, radius, scale, bias }
+    }
+
     /// Refuses what [`apply`] would.
     pub fn validate(&self, positions: &[Vec3], normals: &[Vec3]) -> Result<(), InputError> {
         validate::within("frames", self.frames.len(), 0..=MAX_DECALS)?;

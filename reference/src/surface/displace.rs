@@ -129,6 +129,7 @@ pub enum Cage {
 
 /// Points on patches.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Points {
     /// Each one's (u, v).
     pub uvs: Vec<Vec2>,
@@ -137,6 +138,11 @@ pub struct Points {
 }
 
 impl Points {
+    /// Made of these fields.
+    pub fn new(uvs: Vec<Vec2>, patches: Vec<u32>) -> Self {
+        Self { uvs, patches }
+    }
+
     /// Those of a tessellation of triangles: its `points`, its `indices`, and each patch's first triangle.
     pub fn of(uvs: Vec<Vec2>, triangles: &[[u32; 3]], offsets: &[u32]) -> Self {
         let mut patches = vec![0; uvs.len()];
@@ -165,6 +171,7 @@ impl Points {
 
 /// Everything that the stage takes.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Domain {
     /// The vertices.
     pub cage: Cage,
@@ -178,6 +185,7 @@ pub struct Domain {
 
 /// Points of a surface.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Surface {
     /// Where they are.
     pub positions: Vec<Vec3>,
@@ -187,7 +195,19 @@ pub struct Surface {
     pub uvs: Vec<Vec2>,
 }
 
+impl Surface {
+    /// Made of these fields.
+    pub fn new(positions: Vec<Vec3>, normals: Vec<Vec3>, uvs: Vec<Vec2>) -> Self {
+        Self { positions, normals, uvs }
+    }
+}
+
 impl Domain {
+    /// Made of these fields.
+    pub fn new(cage: Cage, indices: Vec<[u32; 3]>, points: Points, relief: Relief) -> Self {
+        Self { cage, indices, points, relief }
+    }
+
     /// Refuses what [`evaluate`] would.
     pub fn validate(&self) -> Result<(), InputError> {
         let count = match &self.cage {

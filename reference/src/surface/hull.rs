@@ -37,6 +37,7 @@ pub enum Mode {
 /// How the inside factor follows from the edges'.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Inside {
     /// The least.
     Min,

@@ -43,6 +43,7 @@ pub struct Terrain {
 
 /// Points of a terrain.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Land {
     /// Where they are.
     pub positions: Vec<Vec3>,
@@ -52,6 +53,18 @@ pub struct Land {
     pub materials: Vec<Vec4>,
     /// The colour of that blend.
     pub colors: Vec<Vec3>,
+}
+
+impl Land {
+    /// Made of these fields.
+    pub fn new(
+        positions: Vec<Vec3>,
+        normals: Vec<Vec3>,
+        materials: Vec<Vec4>,
+        colors: Vec<Vec3>,
+    ) -> Self {
+        Self { positions, normals, materials, colors }
+    }
 }
 
 impl Terrain {
@@ -154,7 +167,7 @@ impl Terrain {
 }
 
 /// Refuses heights or an extent out of range.
-pub fn validate_heights(heights: &Grid<f32>, extent: Vec3) -> Result<(), InputError> {
+pub(crate) fn validate_heights(heights: &Grid<f32>, extent: Vec3) -> Result<(), InputError> {
     validate::map("heights", heights)?;
     extent
         .to_array()

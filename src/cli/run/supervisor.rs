@@ -54,11 +54,16 @@ impl Worker {
             .split(b'\n')
             .map_while(Result::ok);
         std::thread::spawn(move || {
-            lines
-                .filter_map(|line| {
-                    Some(String::from_utf8_lossy(&line).split_once(MARK)?.1.to_owned())
-                })
-                .try_for_each(|it| sender.send(it))
+            for line in lines {
+                let line = String::from_utf8_lossy(&line);
+                let (other, reply) =
+                    line.split_once(MARK).map_or((&*line, None), |it| (it.0, Some(it.1)));
+                // What a driver or a validation layer prints is for the user.
+                if !other.is_empty() {
+                    notice!("{other}");
+                }
+                reply.into_iter().for_each(|it| _ = sender.send(it.to_owned()));
+            }
         });
         Ok(Self { child, replies })
     }

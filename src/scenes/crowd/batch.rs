@@ -102,8 +102,8 @@ impl Batch {
     ) -> Result<Vec<Entry>, InputError> {
         let shade = |fragment: &Fragment<Surfel>| {
             let [positions, normals, albedos] = surfel(fragment).map(|it| vec![it]);
-            let surfels =
-                Surfels { lit: vec![light.cascades.at(positions[0])], positions, normals, albedos };
+            let lit = vec![light.cascades.at(positions[0])];
+            let surfels = Surfels::new(positions, normals, albedos, lit);
             Some(Vec3::from(parade.atmosphere.radiance::<f32>(&light.map, &surfels, 0)).extend(1.0))
         };
         let touches =

@@ -128,7 +128,7 @@ fn shadows(
         );
         maps.push(perform(&format!("cascade-{index}"), case)?.grid("depth")?);
     }
-    Ok(Cascades { matrices: parade.cascades.clone(), maps, bias: parade.shadow_bias })
+    Ok(Cascades::new(parade.cascades.clone(), maps, parade.shadow_bias))
 }
 
 fn land(perform: Perform, parade: &Parade) -> Result<Batch, InputError> {

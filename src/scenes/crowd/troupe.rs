@@ -158,16 +158,16 @@ impl<'a> Troupe<'a> {
             self.levels[0].0[self.vertices_of(0, id)].to_vec(),
         );
         let patches = 0..indices.len() as u32;
-        let points = Points {
-            uvs: uvs.repeat(patches.len()),
-            patches: patches.clone().flat_map(|it| std::iter::repeat_n(it, uvs.len())).collect(),
-        };
-        let domain = Domain {
-            cage: Cage::Packed(cage, figure.bounds, Layout::default()),
+        let points = Points::new(
+            uvs.repeat(patches.len()),
+            patches.clone().flat_map(|it| std::iter::repeat_n(it, uvs.len())).collect(),
+        );
+        let domain = Domain::new(
+            Cage::Packed(cage, figure.bounds, Layout::default()),
             indices,
             points,
-            relief: figure.relief.clone(),
-        };
+            figure.relief.clone(),
+        );
         let surface =
             displace::surface(&perform(&format!("displace-{id}"), displace::case(domain))?)?;
         let vertices = surface

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 use refrast_reference::fiber::{Fibers, LEAST_ALPHA, Shadows};
 use refrast_reference::follow::{Guides, Strands};
 use refrast_reference::fragments::{Fragments, Layers, Source, Triangles};
-use refrast_reference::fur::{Carrier, Pelt};
+use refrast_reference::fur::Carrier;
 use refrast_reference::portrait::{Body, Setup, Transparency};
 use refrast_reference::ribbon::{self, View};
 use refrast_reference::simulate::Step;
@@ -45,12 +45,10 @@ impl Groom {
                     ))?;
                     (body.positions, body.normals) =
                         (posed.list("positions")?, posed.list("normals")?);
-                    let paint = pelt.paint.clone().filter(|_| number == 0);
-                    let coat = perform(stage::fur::case(Carrier::Pelt(Pelt {
-                        skinned: body.positions.clone(),
-                        paint,
-                        ..*pelt.clone()
-                    })))?;
+                    let mut pelt = *pelt.clone();
+                    pelt.skinned.clone_from(&body.positions);
+                    pelt.paint = pelt.paint.filter(|_| number == 0);
+                    let coat = perform(stage::fur::case(Carrier::Pelt(pelt)))?;
                     (step.transforms, colors) =
                         (coat.list("transforms")?, coat.optional_list("colors")?.unwrap_or(colors));
                 }
@@ -59,12 +57,8 @@ impl Groom {
             let motion = stage::simulate::motion(&perform(stage::simulate::case(step.clone()))?)?;
             (positions, step.motion) = (motion.positions.clone(), Some(motion));
         }
-        let guides = Guides {
-            positions,
-            offsets: self.offsets.clone(),
-            transforms: step.transforms,
-            tip_separation: self.tip_separation,
-        };
+        let guides =
+            Guides::new(positions, self.offsets.clone(), step.transforms, self.tip_separation);
         Ok((
             stage::follow::strands(&perform("follow", stage::follow::case(guides))?)?,
             colors,
@@ -88,11 +82,11 @@ pub(super) fn draw(
             .grid("depth")
     };
     let seen = |view: &View| math::transform_points(&view.view_projection, &body.positions);
-    let shadows = &Shadows {
-        sun: setup.sun,
-        hair: depth("hair-shadow", &light, lit, &quads)?,
-        body: depth("body-shadow", &light, seen(&light), &body.triangles)?,
-    };
+    let shadows = &Shadows::new(
+        setup.sun,
+        depth("hair-shadow", &light, lit, &quads)?,
+        depth("body-shadow", &light, seen(&light), &body.triangles)?,
+    );
     let occluder = depth("body", &setup.view, seen(&setup.view), &body.triangles)?;
 
     let corners: Vec<Vec4> =
@@ -102,8 +96,7 @@ pub(super) fn draw(
     (quads.occluder, quads.subpixel_bits) = (Some(occluder), setup.subpixel_bits);
     let made = perform("fragments", stage::fragments::case(quads, setup.view.size))?;
 
-    let fibers =
-        Fibers { strands: &strands, colors, view: &setup.view, material: &setup.material, shadows };
+    let fibers = Fibers::new(&strands, colors, &setup.view, &setup.material, shadows);
     let shaded = perform(
         "fiber",
         stage::fiber::case(&fibers, made.list("pixels")?, made.list("primitives")?),
@@ -125,8 +118,9 @@ pub(super) fn draw(
     let (method, count) = match setup.transparency {
         Transparency::Ppll(count) => ("ppll", count),
         Transparency::Shortcut(count) => ("shortcut", count),
+        other => return Err(InputError::new("method", format!("{other:?} is no stage"))),
     };
     list.tail_colors = Some(visible(shaded.list("tail_colors")?, &colors));
-    let layers = Layers { backdrop: setup.backdrop(body, shadows)?.1, source: Source::List(list) };
+    let layers = Layers::new(setup.backdrop(body, shadows)?.1, Source::List(list));
     perform(method, stage::layers::case(method, layers, count)).map(drop)
 }

@@ -56,12 +56,12 @@ pub(super) fn hair(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, I
     if inputs.get("positions").or(inputs.get("indices")).is_some() {
         let mesh = Mesh::new(inputs.list("positions")?, inputs.list("indices")?)?;
         let (positions, normals) = (mesh.positions().to_vec(), mesh.normals().to_vec());
-        body = Body {
-            colors: vec![Vec3::splat(0.5); positions.len()],
+        body = Body::new(
             positions,
             normals,
-            triangles: mesh.triangles().to_vec(),
-        };
+            vec![Vec3::splat(0.5); mesh.positions().len()],
+            mesh.triangles().to_vec(),
+        );
     }
     let capsules = inputs.optional_list("capsules")?.unwrap_or(capsules);
     simulate::validate_capsules(&capsules)?;
@@ -90,12 +90,12 @@ pub(super) fn fur(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, In
         let at = (uv - uv.floor()) * glam::Vec2::from(texture.size().map(|it| it as f32));
         texture.get(at.x as i64, at.y as i64).copied().unwrap_or(color)
     };
-    let body = Body {
-        positions: animal.vertices.iter().map(|it| it.position).collect(),
-        normals: animal.vertices.iter().map(|it| it.normal).collect(),
-        colors: animal.uvs.iter().map(texel).collect(),
-        triangles: animal.triangles,
-    };
+    let body = Body::new(
+        animal.vertices.iter().map(|it| it.position).collect(),
+        animal.vertices.iter().map(|it| it.normal).collect(),
+        animal.uvs.iter().map(texel).collect(),
+        animal.triangles,
+    );
     // A bind pose may have any size, and lie any way up.
     let posed = skin::evaluate(
         &animal.vertices,
@@ -113,13 +113,7 @@ pub(super) fn fur(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, In
     let (rest, roots) =
         groom::fur(&body, (size(params, 6, 9000)?, length), grows, params.get_or("seed", 0)?)?;
     let (bind, indices) = (body.positions.clone(), body.triangles.clone());
-    let pelt = Box::new(Pelt {
-        skinned: bind.clone(),
-        bind,
-        indices,
-        roots,
-        paint: Some((animal.uvs, texture)),
-    });
+    let pelt = Box::new(Pelt::new(bind.clone(), bind, indices, roots, Some((animal.uvs, texture))));
     pelt.validate()?;
     let mut options = Options::default();
     (options.gravity, options.global_stiffness, options.global_range) =

@@ -100,7 +100,7 @@ impl Groom {
         let positions = self.body.positions.iter().map(|&it| math::apply(transform, it)).collect();
         let normals =
             self.body.normals.iter().map(|&it| math::apply(transform, it) - origin).collect();
-        Body { positions, normals, ..self.body.clone() }
+        Body::new(positions, normals, self.body.colors.clone(), self.body.triangles.clone())
     }
 }
 

@@ -12,12 +12,12 @@ use refrast_reference::skin::{IDENTITY, Instance};
 use super::{Groom, Host};
 
 fn upload(gpu: &Gpu, body: &Body) -> Result<BodyBuffers, gpu::Error> {
-    Ok(BodyBuffers {
-        positions: gpu.upload("positions", &body.positions)?,
-        normals: gpu.upload("normals", &body.normals)?,
-        colors: gpu.upload("colors", &body.colors)?,
-        indices: gpu.upload("indices", body.triangles.as_flattened())?,
-    })
+    Ok(BodyBuffers::new(
+        gpu.upload("positions", &body.positions)?,
+        gpu.upload("normals", &body.normals)?,
+        gpu.upload("colors", &body.colors)?,
+        gpu.upload("indices", body.triangles.as_flattened())?,
+    ))
 }
 
 impl Groom {
@@ -80,11 +80,8 @@ impl Groom {
                     };
                     (0..last).try_for_each(|number| step(number).map(drop))?;
                     let (guides, transforms, posed) = step(last)?;
-                    let body = BodyBuffers {
-                        positions: posed.positions,
-                        normals: posed.normals,
-                        ..upload(gpu, &self.body)?
-                    };
+                    let mut body = upload(gpu, &self.body)?;
+                    (body.positions, body.normals) = (posed.positions, posed.normals);
                     (
                         guides,
                         transforms,

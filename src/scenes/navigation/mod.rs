@@ -69,7 +69,8 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
             let in_turn =
                 || (0..positions.len()).map(|id| (id % goals.len().max(1)) as u32).collect();
             let targets = inputs.optional_list("targets")?.unwrap_or_else(in_turn);
-            Crowd { velocities: vec![Default::default(); positions.len()], positions, targets }
+            let velocities = vec![Default::default(); positions.len()];
+            Crowd::new(positions, velocities, targets)
         }
     };
     let canvas = [params.get_or("width", 960)?, params.get_or("height", 720)?];

@@ -46,7 +46,7 @@ impl Simulation {
         problem.validate()?;
         let bins = options.bins(ground.obstacles.size(), params.get_or("capacity", 16)?)?;
         let potentials = &vec![problem.cost; problem.goals.len()];
-        Surroundings { potentials, ids: &vec![bin::EMPTY; bins.shape().iter().product()] }
+        Surroundings::new(potentials, &vec![bin::EMPTY; bins.shape().iter().product()])
             .validate(&crowd, &options)?;
         let is_open = |at: &glam::Vec2| ground.obstacles[(at.x as u32, at.y as u32)].is_finite();
         validate::each("positions", (&crowd.positions, &[0]), "not be in a wall", is_open)?;

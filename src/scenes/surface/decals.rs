@@ -58,13 +58,13 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
     validate::within("rays", rays.len(), 1..=MAX_DECALS)?;
     raycast::validate(&mesh, &rays)?;
     let radius = params.get_or("radius", 0.12)?;
-    let decals = Decals {
-        frames: Vec::new(),
-        height: inputs.optional_grid("height")?.unwrap_or_else(|| relief::crater(64)),
+    let decals = Decals::new(
+        Vec::new(),
+        inputs.optional_grid("height")?.unwrap_or_else(|| relief::crater(64)),
         radius,
-        scale: params.get_or("scale", 0.3 * radius)?,
-        bias: params.get_or("bias", 0.0)?,
-    };
+        params.get_or("scale", 0.3 * radius)?,
+        params.get_or("bias", 0.0)?,
+    );
     decals.validate(&[], &[])?;
     let mut hull = hull::Options::new(Mode::Uniform, 9.0);
     if params.get_or("adaptive", true)? {
@@ -87,10 +87,9 @@ impl Shape for Craters {
             .map(|it| it[0].extend(self.decals.radius))
             .collect();
         let Clay { positions, normals, triangles, .. } = self.surface.chain_with(perform, &hull)?;
-        let pressed = perform(
-            "decal",
-            stage::decal::case(Decals { frames, ..self.decals.clone() }, positions, normals),
-        )?;
+        let mut decals = self.decals.clone();
+        decals.frames = frames;
+        let pressed = perform("decal", stage::decal::case(decals, positions, normals))?;
         Ok(Clay::new(pressed.list("positions")?, pressed.list("normals")?, triangles))
     }
 

@@ -133,12 +133,12 @@ impl Displaced {
     }
 
     fn domain(&self, points: Points) -> Domain {
-        Domain {
-            cage: Cage::Full(Vertices::of_mesh(&self.mesh)),
-            indices: self.mesh.triangles().to_vec(),
+        Domain::new(
+            Cage::Full(Vertices::of_mesh(&self.mesh)),
+            self.mesh.triangles().to_vec(),
             points,
-            relief: self.relief.clone(),
-        }
+            self.relief.clone(),
+        )
     }
 
     /// The chain, with these options for its first step.

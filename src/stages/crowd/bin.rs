@@ -56,7 +56,7 @@ pub(crate) fn case(positions: &[Vec2], layout: &Layout, method: Method) -> Case 
 }
 
 impl Bin {
-    fn arrays(&self, Bins { counts, ids, overflow }: Bins) -> Arrays {
+    fn arrays(&self, Bins { counts, ids, overflow, .. }: Bins) -> Arrays {
         Arrays::new()
             .with("counts", Array::from_grid(counts))
             .with("ids", Array::from_elements(&self.layout.shape(), ids))
@@ -65,11 +65,7 @@ impl Bin {
 }
 
 fn bins(outputs: &Arrays) -> Result<Bins, InputError> {
-    Ok(Bins {
-        counts: outputs.grid("counts")?,
-        ids: outputs.list("ids")?,
-        overflow: outputs.list("overflow")?,
-    })
+    Ok(Bins::new(outputs.grid("counts")?, outputs.list("ids")?, outputs.list("overflow")?))
 }
 
 impl Job for Bin {

@@ -76,7 +76,7 @@ pub(crate) fn case(ground: &Ground, agents: &[Vec2], weights: &Weights) -> Case 
         .with_input("positions", Array::from_list(agents.to_vec()))
 }
 
-fn arrays(Field { cost, density }: Field) -> Arrays {
+fn arrays(Field { cost, density, .. }: Field) -> Arrays {
     Arrays::new().with("cost", Array::from_grid(cost)).with("density", Array::from_grid(density))
 }
 

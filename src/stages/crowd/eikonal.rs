@@ -46,7 +46,7 @@ pub(crate) fn case(problem: Problem) -> Case {
         .with_input("goals", Array::from_layers(problem.goals))
 }
 
-fn arrays(Solution { potentials, iterations }: Solution) -> Arrays {
+fn arrays(Solution { potentials, iterations, .. }: Solution) -> Arrays {
     Arrays::new()
         .with("potential", Array::from_layers(potentials))
         .with("iterations", Array::from_list(vec![iterations]))

@@ -64,7 +64,7 @@ pub(crate) fn case(ground: &Ground, [positions, velocities]: [Vec<Vec2>; 2]) -> 
         .with_input("velocities", Array::from_list(velocities))
 }
 
-fn arrays(Stances { places, headings, spheres }: Stances) -> Arrays {
+fn arrays(Stances { places, headings, spheres, .. }: Stances) -> Arrays {
     Arrays::new()
         .with("places", Array::from_list(places))
         .with("headings", Array::from_list(headings))
@@ -72,11 +72,7 @@ fn arrays(Stances { places, headings, spheres }: Stances) -> Arrays {
 }
 
 pub(crate) fn stances(arrays: &Arrays) -> Result<Stances, InputError> {
-    Ok(Stances {
-        places: arrays.list("places")?,
-        headings: arrays.list("headings")?,
-        spheres: arrays.list("spheres")?,
-    })
+    Ok(Stances::new(arrays.list("places")?, arrays.list("headings")?, arrays.list("spheres")?))
 }
 
 impl Job for Place {

@@ -53,10 +53,10 @@ pub(crate) fn options(params: &Params) -> Result<Options, InputError> {
 
 pub(crate) fn crowd(arrays: &Arrays) -> Result<Crowd, InputError> {
     let (positions, velocities) = (arrays.list("positions")?, arrays.list("velocities")?);
-    Ok(Crowd { positions, velocities, targets: arrays.list("targets")? })
+    Ok(Crowd::new(positions, velocities, arrays.list("targets")?))
 }
 
-pub(crate) fn arrays(Crowd { positions, velocities, targets }: Crowd) -> Arrays {
+pub(crate) fn arrays(Crowd { positions, velocities, targets, .. }: Crowd) -> Arrays {
     Arrays::new()
         .with("positions", Array::from_list(positions))
         .with("velocities", Array::from_list(velocities))
@@ -106,7 +106,7 @@ fn cases() -> BoxedStrategy<Case> {
 
 impl Steer {
     fn around(&self) -> Surroundings<'_> {
-        Surroundings { potentials: &self.potentials, ids: &self.ids }
+        Surroundings::new(&self.potentials, &self.ids)
     }
 }
 

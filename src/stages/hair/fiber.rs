@@ -72,11 +72,7 @@ fn load(case @ Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, Input
         view,
         colors: inputs.list("colors")?,
         material: material(params, Material::default())?,
-        shadows: Shadows {
-            sun,
-            hair: inputs.grid("hair_shadow")?,
-            body: inputs.grid("body_shadow")?,
-        },
+        shadows: Shadows::new(sun, inputs.grid("hair_shadow")?, inputs.grid("body_shadow")?),
         pixels: inputs.list("pixels")?,
         primitives: inputs.list("primitives")?,
     };
@@ -109,13 +105,8 @@ fn cases() -> BoxedStrategy<Case> {
     let case = |((strands, view, shadows), count, seed): ((Strands, View, Shadows), usize, u64)| {
         let (mut random, [vertices, rows]) = (Random::new(seed), strands.positions.size());
         let colors: Vec<_> = (0..rows).map(|_| random.color()).collect();
-        let fibers = Fibers {
-            strands: &strands,
-            colors: &colors,
-            view: &view,
-            material: &Material::default(),
-            shadows: &shadows,
-        };
+        let material = Material::default();
+        let fibers = Fibers::new(&strands, &colors, &view, &material, &shadows);
         let primitives: Vec<_> =
             (0..count).map(|_| random.below(2 * (vertices - 1) * rows)).collect();
         let pixel = |&primitive: &u32| {
@@ -138,7 +129,7 @@ fn arrays((colors, tail_colors): (Vec<Vec4>, Vec<Vec3>)) -> Arrays {
 impl Fiber {
     fn fibers(&self) -> Fibers<'_> {
         let Self { strands, view, colors, material, shadows, .. } = self;
-        Fibers { strands, colors, view, material, shadows }
+        Fibers::new(strands, colors, view, material, shadows)
     }
 }
 

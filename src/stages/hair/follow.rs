@@ -34,12 +34,12 @@ pub(crate) const STAGE: Stage = Stage {
 struct Follow(Guides);
 
 fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
-    let guides = Guides {
-        positions: inputs.grid("positions")?,
-        offsets: inputs.grid("offsets")?,
-        transforms: inputs.optional_list("transforms")?.unwrap_or(vec![IDENTITY]),
-        tip_separation: params.get_or("tip_separation", 0.0)?,
-    };
+    let guides = Guides::new(
+        inputs.grid("positions")?,
+        inputs.grid("offsets")?,
+        inputs.optional_list("transforms")?.unwrap_or(vec![IDENTITY]),
+        params.get_or("tip_separation", 0.0)?,
+    );
     guides.validate()?;
     Ok(Box::new(Follow(guides)))
 }
@@ -52,14 +52,14 @@ pub(crate) fn case(guides: Guides) -> Case {
         .with_input("transforms", Array::from_list(guides.transforms))
 }
 
-pub(super) fn arrays(Strands { positions, tangents }: Strands) -> Arrays {
+pub(super) fn arrays(Strands { positions, tangents, .. }: Strands) -> Arrays {
     Arrays::new()
         .with("positions", Array::from_grid(positions))
         .with("tangents", Array::from_grid(tangents))
 }
 
 pub(crate) fn strands(arrays: &Arrays) -> Result<Strands, InputError> {
-    Ok(Strands { positions: arrays.grid("positions")?, tangents: arrays.grid("tangents")? })
+    Ok(Strands::new(arrays.grid("positions")?, arrays.grid("tangents")?))
 }
 
 impl Job for Follow {

@@ -50,13 +50,13 @@ fn pelt(inputs: &Arrays) -> Result<Pelt, InputError> {
                 (0..rest.height()).map(|strand| rest[(0, strand)].truncate()).collect();
             fur::bind_nearest(&points, &bind, &indices)?
         }
-        _ => Roots { triangles: inputs.list("roots")?, barycentrics: inputs.list("barycentrics")? },
+        _ => Roots::new(inputs.list("roots")?, inputs.list("barycentrics")?),
     };
     let paint = inputs
         .optional_grid("texture")?
         .map(|texture| Ok((inputs.list("uvs")?, texture)))
         .transpose()?;
-    Ok(Pelt { bind, skinned: inputs.list("skinned")?, indices, roots, paint })
+    Ok(Pelt::new(bind, inputs.list("skinned")?, indices, roots, paint))
 }
 
 fn load(Case { inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
@@ -64,11 +64,9 @@ fn load(Case { inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
         Some(_) if inputs.get("skinned").is_some() => {
             return Err(InputError::new("bones", "cannot be given with `skinned`"));
         }
-        Some(bones) => Carrier::Rig(Rig {
-            bones,
-            joints: inputs.list("joints")?,
-            weights: inputs.list("weights")?,
-        }),
+        Some(bones) => {
+            Carrier::Rig(Rig::new(bones, inputs.list("joints")?, inputs.list("weights")?))
+        }
         None => Carrier::Pelt(pelt(inputs)?),
     };
     carrier.validate()?;
@@ -77,11 +75,11 @@ fn load(Case { inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
 
 pub(crate) fn case(carrier: Carrier) -> Case {
     match carrier {
-        Carrier::Rig(Rig { bones, joints, weights }) => Case::new(STAGE.name)
+        Carrier::Rig(Rig { bones, joints, weights, .. }) => Case::new(STAGE.name)
             .with_input("bones", Array::from_list(bones))
             .with_input("joints", Array::from_list(joints))
             .with_input("weights", Array::from_list(weights)),
-        Carrier::Pelt(Pelt { bind, skinned, indices, roots, paint }) => {
+        Carrier::Pelt(Pelt { bind, skinned, indices, roots, paint, .. }) => {
             let (uvs, texture) = paint.unzip();
             Case::new(STAGE.name)
                 .with_input("bind", Array::from_list(bind))
@@ -95,7 +93,7 @@ pub(crate) fn case(carrier: Carrier) -> Case {
     }
 }
 
-fn arrays(Coat { transforms, colors }: Coat) -> Arrays {
+fn arrays(Coat { transforms, colors, .. }: Coat) -> Arrays {
     let colors = colors.map(|colors| ("colors", Array::from_list(colors)));
     Arrays::new()
         .with("transforms", Array::from_list(transforms))
@@ -103,7 +101,7 @@ fn arrays(Coat { transforms, colors }: Coat) -> Arrays {
 }
 
 fn coat(outputs: &Arrays) -> Result<Coat, InputError> {
-    Ok(Coat { transforms: outputs.list("transforms")?, colors: outputs.optional_list("colors")? })
+    Ok(Coat::new(outputs.list("transforms")?, outputs.optional_list("colors")?))
 }
 
 impl Job for Fur {
@@ -121,7 +119,7 @@ impl Job for Fur {
 
     /// Where each transform takes the unit x, the origin and the unit y, in the strand's colour.
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {
-        let Coat { transforms, colors } = coat(outputs)?;
+        let Coat { transforms, colors, .. } = coat(outputs)?;
         let point = |at: u32, strand: u32| {
             math::apply(&transforms[strand as usize], [Vec3::X, Vec3::ZERO, Vec3::Y][at as usize])
         };

@@ -70,7 +70,7 @@ pub(super) fn layers(case: &Case) -> Result<Layers, InputError> {
         .optional_grid("backdrop")?
         .unwrap_or_else(|| Grid::filled(width, height, background));
     refrast_reference::validate::size("backdrop", &backdrop, [width, height])?;
-    let layers = Layers { backdrop, source };
+    let layers = Layers::new(backdrop, source);
     layers.validate().map(|()| layers)
 }
 
@@ -85,7 +85,7 @@ pub(super) fn with_triangles(case: Case, triangles: Triangles, [width, height]: 
 }
 
 /// A case of `stage` on these `layers`, of which it keeps so many.
-pub(crate) fn case(stage: &str, Layers { backdrop, source }: Layers, count: u32) -> Case {
+pub(crate) fn case(stage: &str, Layers { backdrop, source, .. }: Layers, count: u32) -> Case {
     let [width, height] = backdrop.size();
     let case = Case::new(stage)
         .with_param("layers", count)

@@ -50,8 +50,8 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
     Ok(Box::new(Ppll(layers::layers(case)?, options)))
 }
 
-fn arrays(Frame { color, dropped, lists }: Frame) -> Arrays {
-    let lists = lists.map(|Lists { heads, nodes }| {
+fn arrays(Frame { color, dropped, lists, .. }: Frame) -> Arrays {
+    let lists = lists.map(|Lists { heads, nodes, .. }| {
         [("heads", Array::from_grid(heads)), ("nodes", Array::from_list(nodes))]
     });
     let arrays = Arrays::new()
@@ -71,13 +71,10 @@ impl Job for Ppll {
 
     fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
         let lists = match candidate.get("heads").or(candidate.get("nodes")) {
-            Some(_) => {
-                Some(Lists { heads: candidate.grid("heads")?, nodes: candidate.list("nodes")? })
-            }
+            Some(_) => Some(Lists::new(candidate.grid("heads")?, candidate.list("nodes")?)),
             None => None,
         };
-        let frame =
-            Frame { color: candidate.grid("color")?, dropped: candidate.single("dropped")?, lists };
+        let frame = Frame::new(candidate.grid("color")?, candidate.single("dropped")?, lists);
         compare::ppll::judge(&self.0, &self.1, &frame)
     }
 

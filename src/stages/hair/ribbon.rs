@@ -38,12 +38,8 @@ struct Ribbon(Strands, View);
 pub(super) fn sighting(case: &Case) -> Result<(Strands, View), InputError> {
     let (eye, view_projection) =
         (case.inputs.single("eye")?, case.inputs.matrix("view_projection")?);
-    let view = View {
-        size: layers::size(case)?,
-        eye,
-        view_projection,
-        radius: case.params.get_or("radius", 0.15)?,
-    };
+    let view =
+        View::new(layers::size(case)?, eye, view_projection, case.params.get_or("radius", 0.15)?);
     let strands = follow::strands(&case.inputs)?;
     strands.validate()?;
     view.validate().map(|()| (strands, view))

@@ -61,10 +61,8 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
     let mut step = Step::new(inputs.grid("rest")?);
     if inputs.get("positions").or(inputs.get("previous")).is_some() {
         let positions = inputs.grid("positions")?;
-        step.motion = Some(Motion {
-            previous: inputs.optional_grid("previous")?.unwrap_or_else(|| positions.clone()),
-            positions,
-        });
+        let previous = inputs.optional_grid("previous")?.unwrap_or_else(|| positions.clone());
+        step.motion = Some(Motion::new(positions, previous));
     }
     step.transforms = inputs.optional_list("transforms")?.unwrap_or(step.transforms);
     step.capsules = inputs.optional_list("capsules")?.unwrap_or_default();
@@ -92,14 +90,14 @@ pub(crate) fn case(Step { rest, motion, transforms, capsules, options, .. }: Ste
         .with_input("capsules", Array::from_list(capsules))
 }
 
-fn arrays(Motion { positions, previous }: Motion) -> Arrays {
+fn arrays(Motion { positions, previous, .. }: Motion) -> Arrays {
     Arrays::new()
         .with("positions", Array::from_grid(positions))
         .with("previous", Array::from_grid(previous))
 }
 
 pub(crate) fn motion(outputs: &Arrays) -> Result<Motion, InputError> {
-    Ok(Motion { positions: outputs.grid("positions")?, previous: outputs.grid("previous")? })
+    Ok(Motion::new(outputs.grid("positions")?, outputs.grid("previous")?))
 }
 
 impl Job for Simulate {

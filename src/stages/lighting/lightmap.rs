@@ -46,17 +46,13 @@ pub(crate) fn daylight(params: &Params) -> Result<Daylight, InputError> {
 fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
     let (heights, extent): (Grid<f32>, _) =
         (inputs.grid("heights")?, Vec3::from_array(params.get("extent")?));
-    let bake = Bake {
-        size: params.get_or("size", heights.size())?,
-        heights,
-        extent,
-        daylight: daylight(params)?,
-    };
+    let size = params.get_or("size", heights.size())?;
+    let bake = Bake::new(heights, extent, size, daylight(params)?);
     bake.validate()?;
     Ok(Box::new(Lightmap(bake)))
 }
 
-pub(crate) fn case(Bake { heights, extent, size, daylight }: Bake) -> Case {
+pub(crate) fn case(Bake { heights, extent, size, daylight, .. }: Bake) -> Case {
     let vectors = [
         ("extent", extent),
         ("sun", daylight.sun),

@@ -58,7 +58,7 @@ pub(crate) fn case(hdr: Samples<Vec3>, options: &Options) -> Case {
         .with_param("bloom", options.bloom)
 }
 
-fn arrays(Developed { resolved, bloom, color, srgb }: Developed) -> Arrays {
+fn arrays(Developed { resolved, bloom, color, srgb, .. }: Developed) -> Arrays {
     OUTPUTS.into_iter().zip([resolved, bloom, color, srgb].map(Array::from_grid)).collect()
 }
 
@@ -73,11 +73,7 @@ impl Job for Post {
 
     fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
         let [resolved, bloom, color, srgb] = OUTPUTS.map(|name| candidate.grid(name));
-        compare::post::judge(
-            &self.0,
-            &self.1,
-            &Developed { resolved: resolved?, bloom: bloom?, color: color?, srgb: srgb? },
-        )
+        compare::post::judge(&self.0, &self.1, &Developed::new(resolved?, bloom?, color?, srgb?))
     }
 
     fn picture(&self, outputs: &Arrays) -> Result<Picture, InputError> {

@@ -53,12 +53,7 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
     params.update("density", &mut atmosphere.density)?;
     let (map, positions) = (inputs.grid("coefficients")?, inputs.list("positions")?);
     let lit = inputs.optional_list("lit")?.unwrap_or_else(|| vec![1.0; positions.len()]);
-    let surfels = Surfels {
-        positions,
-        normals: inputs.list("normals")?,
-        albedos: inputs.list("albedos")?,
-        lit,
-    };
+    let surfels = Surfels::new(positions, inputs.list("normals")?, inputs.list("albedos")?, lit);
     shade::validate(&atmosphere, &map, &surfels)?;
     Ok(Box::new(Shade { atmosphere, map, surfels }))
 }

@@ -44,14 +44,14 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
         .map(|rows| Mat4::from_cols_array_2d(rows).transpose())
         .collect();
     let (cascades, positions) = (
-        Cascades { matrices, maps: inputs.layers("maps")?, bias: params.get_or("bias", 0.0)? },
+        Cascades::new(matrices, inputs.layers("maps")?, params.get_or("bias", 0.0)?),
         inputs.list("positions")?,
     );
     cascades.validate(&positions)?;
     Ok(Box::new(Shadow(cascades, positions)))
 }
 
-pub(crate) fn case(Cascades { matrices, maps, bias }: Cascades, positions: Vec<Vec3>) -> Case {
+pub(crate) fn case(Cascades { matrices, maps, bias, .. }: Cascades, positions: Vec<Vec3>) -> Case {
     Case::new(STAGE.name)
         .with_param("bias", bias)
         .with_input("maps", Array::from_layers(maps))

@@ -38,13 +38,13 @@ struct Press {
 }
 
 fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> {
-    let decals = Decals {
-        frames: inputs.list("frames")?,
-        height: inputs.grid("height")?,
-        radius: params.get("radius")?,
-        scale: params.get_or("scale", 1.0)?,
-        bias: params.get_or("bias", 0.0)?,
-    };
+    let decals = Decals::new(
+        inputs.list("frames")?,
+        inputs.grid("height")?,
+        params.get("radius")?,
+        params.get_or("scale", 1.0)?,
+        params.get_or("bias", 0.0)?,
+    );
     let (positions, normals) = (inputs.list("positions")?, inputs.list("normals")?);
     decals.validate(&positions, &normals)?;
     Ok(Box::new(Press { decals, positions, normals }))

@@ -88,17 +88,12 @@ fn load(case @ Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, Input
     relief.normal_map = inputs.optional_grid("normal_map")?;
     params.update("bias", &mut relief.bias)?;
     params.update("nearest", &mut relief.nearest)?;
-    let domain = Domain {
-        cage: cage(case)?,
-        indices: inputs.list("indices")?,
-        points: points(inputs)?,
-        relief,
-    };
+    let domain = Domain::new(cage(case)?, inputs.list("indices")?, points(inputs)?, relief);
     domain.validate()?;
     Ok(Box::new(Displace { domain, watertight: params.get_or("watertight", false)? }))
 }
 
-pub(crate) fn case(Domain { cage, indices, points, relief }: Domain) -> Case {
+pub(crate) fn case(Domain { cage, indices, points, relief, .. }: Domain) -> Case {
     let case = match cage {
         Cage::Full(vertices) => Case::new(STAGE.name).with_inputs(generate::pack::arrays(vertices)),
         Cage::Packed(packed, bounds, layout) => pack::case_in_format(STAGE.name, bounds, layout)
@@ -114,7 +109,7 @@ pub(crate) fn case(Domain { cage, indices, points, relief }: Domain) -> Case {
         .with_optional_input("normal_map", relief.normal_map.map(Array::from_grid))
 }
 
-fn arrays(Surface { positions, normals, uvs }: Surface) -> Arrays {
+fn arrays(Surface { positions, normals, uvs, .. }: Surface) -> Arrays {
     Arrays::new()
         .with("positions", Array::from_list(positions))
         .with("normals", Array::from_list(normals))
@@ -122,11 +117,7 @@ fn arrays(Surface { positions, normals, uvs }: Surface) -> Arrays {
 }
 
 pub(crate) fn surface(arrays: &Arrays) -> Result<Surface, InputError> {
-    Ok(Surface {
-        positions: arrays.list("positions")?,
-        normals: arrays.list("normals")?,
-        uvs: arrays.list("uvs")?,
-    })
+    Ok(Surface::new(arrays.list("positions")?, arrays.list("normals")?, arrays.list("uvs")?))
 }
 
 impl Job for Displace {

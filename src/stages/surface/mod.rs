@@ -36,9 +36,9 @@ fn mesh_arrays(mesh: &Mesh) -> Arrays {
 }
 
 fn points(inputs: &Arrays) -> Result<Points, InputError> {
-    Ok(Points { uvs: inputs.list("points")?, patches: inputs.list("patches")? })
+    Ok(Points::new(inputs.list("points")?, inputs.list("patches")?))
 }
 
-fn point_arrays(Points { uvs, patches }: Points) -> Arrays {
+fn point_arrays(Points { uvs, patches, .. }: Points) -> Arrays {
     Arrays::new().with("points", Array::from_list(uvs)).with("patches", Array::from_list(patches))
 }

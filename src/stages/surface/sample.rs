@@ -55,7 +55,7 @@ fn lookups(inputs: &Arrays) -> Result<Vec<Lookup>, InputError> {
     };
     let layers = inputs.optional_list("layers")?.unwrap_or(vec![0; uvs.len()]);
     let references = inputs.optional_list("references")?.unwrap_or(vec![0.0; uvs.len()]);
-    let lookup = |(((uv, detail), layer), reference)| Lookup { uv, layer, detail, reference };
+    let lookup = |(((uv, detail), layer), reference)| Lookup::new(uv, layer, detail, reference);
     Ok(uvs.into_iter().zip(details).zip(layers).zip(references).map(lookup).collect())
 }
 

@@ -81,24 +81,25 @@ pub(crate) fn case(terrain: &Terrain, eye: Option<Vec3>, points: Option<Points>)
 }
 
 fn arrays(factors: Option<Vec<[f32; 6]>>, land: Option<Land>) -> Arrays {
-    let land = land.into_iter().flat_map(|Land { positions, normals, materials, colors }| {
-        [
-            ("positions", Array::from_list(positions)),
-            ("normals", Array::from_list(normals)),
-            ("materials", Array::from_list(materials)),
-            ("colors", Array::from_list(colors)),
-        ]
-    });
+    let land =
+        land.into_iter().flat_map(|Land { positions, normals, materials, colors, .. }| {
+            [
+                ("positions", Array::from_list(positions)),
+                ("normals", Array::from_list(normals)),
+                ("materials", Array::from_list(materials)),
+                ("colors", Array::from_list(colors)),
+            ]
+        });
     factors.map(|it| ("factors", Array::from_list(it))).into_iter().chain(land).collect()
 }
 
 pub(crate) fn land(arrays: &Arrays) -> Result<Land, InputError> {
-    Ok(Land {
-        positions: arrays.list("positions")?,
-        normals: arrays.list("normals")?,
-        materials: arrays.list("materials")?,
-        colors: arrays.list("colors")?,
-    })
+    Ok(Land::new(
+        arrays.list("positions")?,
+        arrays.list("normals")?,
+        arrays.list("materials")?,
+        arrays.list("colors")?,
+    ))
 }
 
 impl Job for Tiles {

@@ -8,7 +8,7 @@ use crate::{Check, Rule, Verdict};
 /// Walks every list. Together they must hold `kept` fragments.
 pub(super) fn check(fragments: &Fragments, lists: &Lists, kept: usize) -> Verdict {
     const LINK: &str = "each link is the end, or a node that nothing else links to";
-    let Lists { heads, nodes } = lists;
+    let Lists { heads, nodes, .. } = lists;
     let mut firsts = Check::new("heads", &heads.shape(), Rule::Invariant, LINK);
     let mut links = Check::new("nodes", &[nodes.len(), 2], Rule::Invariant, LINK);
     let mut ids = Check::new(

@@ -15,11 +15,9 @@ const POSED_VERTICES: [usize; 3] = [300_000, 900_000, 0];
 
 fn costumes(levels: [Character; 3]) -> [Costume; 3] {
     let mut budgets = POSED_VERTICES.into_iter();
-    levels.map(|Character { vertices, uvs, triangles, .. }| Costume {
-        own_poses: budgets.next().unwrap_or(0) / vertices.len().max(1),
-        vertices,
-        uvs,
-        triangles,
+    levels.map(|Character { vertices, uvs, triangles, .. }| {
+        let own_poses = budgets.next().unwrap_or(0) / vertices.len().max(1);
+        Costume::new(vertices, uvs, triangles, own_poses)
     })
 }
 

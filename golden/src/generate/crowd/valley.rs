@@ -47,9 +47,9 @@ pub fn crowd(side: u32, count: usize, (eye, clearing): (Vec2, f32), seed: u64) -
         .take(count)
         .map(|it| it.1 + (random.color().truncate() - 0.5) * 0.5)
         .collect();
-    Crowd {
+    Crowd::new(
         positions,
-        velocities: vec![Vec2::ZERO; count],
-        targets: (0..count).map(|id| u32::from(id % 5 == 4)).collect(),
-    }
+        vec![Vec2::ZERO; count],
+        (0..count).map(|id| u32::from(id % 5 == 4)).collect(),
+    )
 }

@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3, Vec4, vec2, vec3};
 use refrast_reference::camera::{self, Camera};
-use refrast_reference::fiber::{Material, Sun};
+use refrast_reference::fiber::Sun;
 use refrast_reference::fur::Roots;
-use refrast_reference::portrait::{Body, Setup, Transparency};
+use refrast_reference::portrait::{Body, Setup};
 use refrast_reference::ribbon::View;
 use refrast_reference::simulate::{Capsule, MAX_VERTICES};
 use refrast_reference::{Grid, InputError, Random, limits, math, validate};
@@ -232,12 +232,8 @@ pub fn studio(
         Vec3::Y,
         rays,
     );
-    Ok(Setup {
-        view: View { size, eye: eye.eye, view_projection: eye.view_projection(), radius },
-        sun: Sun::new(light.view_projection(), vec3(2.7, 2.5, 2.25))?,
-        shadow_size: 640,
-        material: Material::default(),
-        transparency: Transparency::Ppll(8),
-        subpixel_bits: 8,
-    })
+    Ok(Setup::new(
+        View::new(size, eye.eye, eye.view_projection(), radius),
+        Sun::new(light.view_projection(), vec3(2.7, 2.5, 2.25))?,
+    ))
 }

@@ -29,7 +29,7 @@ fn ball() -> Result<(Body, Vec<Vec2>), InputError> {
     let mesh = Limb::ellipsoid(Vec3::ZERO, Vec3::splat(0.5)).mesh([8, 6])?;
     let (positions, normals) = (mesh.positions().to_vec(), mesh.normals().to_vec());
     Ok((
-        Body { colors: normals.clone(), positions, normals, triangles: mesh.triangles().to_vec() },
+        Body::new(positions, normals.clone(), normals, mesh.triangles().to_vec()),
         mesh.uvs().to_vec(),
     ))
 }
@@ -74,7 +74,7 @@ fn sighting(options: &Params) -> Result<Arrays, InputError> {
     let (positions, offsets) =
         (rest.map(|it| it.truncate()), groom::offsets(&rest, 1, 0.04, seed)?);
     let transforms = vec![refrast_reference::skin::IDENTITY];
-    let strands = follow::expand(&Guides { positions, offsets, transforms, tip_separation: 2.0 })?;
+    let strands = follow::expand(&Guides::new(positions, offsets, transforms, 2.0))?;
     let mut setup = groom::studio(
         (Vec3::Y * -0.3, 1.3),
         options.get("size")?,

@@ -123,7 +123,7 @@ fn points(
         &vec![options.get_or("factor", 3.0)?; patches * pattern.domain.factor_count()],
         pattern,
     )?;
-    let Points { uvs, patches } =
+    let Points { uvs, patches, .. } =
         Points::of(made.points, made.indices.as_chunks().0, &made.offsets);
     Ok(Arrays::new()
         .with("points", Array::from_list(uvs))

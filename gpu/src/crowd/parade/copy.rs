@@ -13,8 +13,8 @@ macro_rules! source {
     };
 }
 
-const PLAIN: Shader = Shader { name: "crowd copy", source: source!("texture_2d") };
-const MULTISAMPLED: Shader =
+pub(crate) const PLAIN: Shader = Shader { name: "crowd copy", source: source!("texture_2d") };
+pub(crate) const MULTISAMPLED: Shader =
     Shader { name: "crowd multisampled copy", source: source!("texture_multisampled_2d") };
 
 pub(super) fn depths(

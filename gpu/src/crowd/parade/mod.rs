@@ -2,8 +2,8 @@
 //!
 //! Every count stays on the GPU, so each draw is indirect.
 
-mod copy;
-mod troupe;
+pub(crate) mod copy;
+pub(crate) mod troupe;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3Swizzles, Vec4};
@@ -22,7 +22,7 @@ use crate::{
     shadow, terrain, tessellate,
 };
 
-const SHADER: Shader = Shader {
+pub(crate) const SHADER: Shader = Shader {
     name: "crowd",
     source: concat!(
         include_str!("draw.wgsl"),

@@ -13,7 +13,7 @@ use crate::place::StanceBuffers;
 use crate::skin::{self, AnimationTexture};
 use crate::{Buffer, Error, Gpu, Shader, lod, tessellate};
 
-const SHADER: Shader =
+pub(crate) const SHADER: Shader =
     Shader { name: "crowd troupe", source: compute_source!("troupe.wgsl", "../../vectors.wgsl") };
 
 #[derive(Clone, Copy, Pod, Zeroable)]

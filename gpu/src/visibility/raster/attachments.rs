@@ -12,7 +12,7 @@ use super::state;
 use crate::device::{Binding, Work, compute_source};
 use crate::{Buffer, Error, Gpu, Shader};
 
-const READ: Shader = Shader {
+pub(crate) const READ: Shader = Shader {
     name: "raster read-back",
     source: concat!(
         "alias Halves = texture_2d<u32>; alias Floats = texture_2d<f32>;\n",
@@ -20,7 +20,7 @@ const READ: Shader = Shader {
     ),
 };
 
-const READ_SAMPLES: Shader = Shader {
+pub(crate) const READ_SAMPLES: Shader = Shader {
     name: "raster multisampled read-back",
     source: concat!(
         "alias Halves = texture_multisampled_2d<u32>; alias Floats = texture_multisampled_2d<f32>;\n",

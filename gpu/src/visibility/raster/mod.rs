@@ -2,8 +2,8 @@
 //!
 //! The adapter snaps to its own grid, whatever the settings ask for: see [`subpixel_bits`].
 
-mod attachments;
-mod probe;
+pub(crate) mod attachments;
+pub(crate) mod probe;
 mod state;
 
 pub use attachments::{Attachments, Rows};

@@ -6,7 +6,8 @@ use wgpu::TextureFormat;
 use crate::device::{ColorTarget, Draw, Pass};
 use crate::{Error, Gpu, Shader};
 
-const PROBE: Shader = Shader { name: "raster probe", source: include_str!("probe.wgsl") };
+pub(crate) const PROBE: Shader =
+    Shader { name: "raster probe", source: include_str!("probe.wgsl") };
 
 /// The number of fractional bits to which the adapter snaps vertices, up to 16.
 ///

@@ -38,11 +38,19 @@ pub struct Problem {
 
 /// The outputs of the stage.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Solution {
     /// For each field, the travel time from each cell; +∞ where no goal can be reached.
     pub potentials: Vec<Grid<f32>>,
     /// How many times a block of 8×8 cells was taken from the active list.
     pub iterations: u32,
+}
+
+impl Solution {
+    /// Made of these fields.
+    pub fn new(potentials: Vec<Grid<f32>>, iterations: u32) -> Self {
+        Self { potentials, iterations }
+    }
 }
 
 impl Problem {

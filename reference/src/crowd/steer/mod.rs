@@ -72,6 +72,7 @@ impl Options {
 
 /// The state of every agent.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Crowd {
     /// Where each is.
     pub positions: Vec<Vec2>,
@@ -81,13 +82,28 @@ pub struct Crowd {
     pub targets: Vec<u32>,
 }
 
+impl Crowd {
+    /// Made of these fields.
+    pub fn new(positions: Vec<Vec2>, velocities: Vec<Vec2>, targets: Vec<u32>) -> Self {
+        Self { positions, velocities, targets }
+    }
+}
+
 /// What a crowd is steered by.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Surroundings<'a> {
     /// The potential fields. A cell at +∞ is a wall.
     pub potentials: &'a [Grid<f32>],
     /// The lists of the [bins](Options::bins).
     pub ids: &'a [u32],
+}
+
+impl<'a> Surroundings<'a> {
+    /// Made of these fields.
+    pub fn new(potentials: &'a [Grid<f32>], ids: &'a [u32]) -> Self {
+        Self { potentials, ids }
+    }
 }
 
 impl Surroundings<'_> {

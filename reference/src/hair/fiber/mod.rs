@@ -89,6 +89,7 @@ pub fn thinning(remoteness: f32) -> (f32, f32) {
 
 /// Strands, their colours, and how they are seen and lit.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Fibers<'a> {
     /// The strands.
     pub strands: &'a Strands,
@@ -100,6 +101,19 @@ pub struct Fibers<'a> {
     pub material: &'a Material,
     /// The light, and what it sees.
     pub shadows: &'a Shadows,
+}
+
+impl<'a> Fibers<'a> {
+    /// Made of these fields.
+    pub fn new(
+        strands: &'a Strands,
+        colors: &'a [Vec3],
+        view: &'a View,
+        material: &'a Material,
+        shadows: &'a Shadows,
+    ) -> Self {
+        Self { strands, colors, view, material, shadows }
+    }
 }
 
 impl Fibers<'_> {
@@ -212,7 +226,7 @@ impl Fibers<'_> {
 }
 
 /// Refuses colours that do not divide so many `strands` among them.
-pub fn validate_colors(colors: &[Vec3], strands: usize) -> Result<(), InputError> {
+pub(crate) fn validate_colors(colors: &[Vec3], strands: usize) -> Result<(), InputError> {
     if !strands.is_multiple_of(colors.len()) {
         return Err(InputError::new(
             "colors",

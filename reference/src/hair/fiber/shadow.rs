@@ -61,6 +61,7 @@ impl Sun {
 
 /// A light, and two depth maps of one size that were drawn from it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Shadows {
     /// The light.
     pub sun: Sun,
@@ -71,6 +72,11 @@ pub struct Shadows {
 }
 
 impl Shadows {
+    /// Made of these fields.
+    pub fn new(sun: Sun, hair: Grid<f32>, body: Grid<f32>) -> Self {
+        Self { sun, hair, body }
+    }
+
     pub(super) fn validate(&self) -> Result<(), InputError> {
         self.hair
             .size()

@@ -97,11 +97,19 @@ impl Options {
 
 /// Strands in motion, one to a row.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Motion {
     /// Where each vertex is.
     pub positions: Grid<Vec3>,
     /// Where it was a step ago.
     pub previous: Grid<Vec3>,
+}
+
+impl Motion {
+    /// Made of these fields.
+    pub fn new(positions: Grid<Vec3>, previous: Grid<Vec3>) -> Self {
+        Self { positions, previous }
+    }
 }
 
 /// Everything that one step depends on.
@@ -161,7 +169,7 @@ pub fn validate_strands<T: bytemuck::Pod>(
 }
 
 /// Refuses transforms that are neither one nor one for each of `strands`.
-pub fn validate_transforms(transforms: &[Affine], strands: u32) -> Result<(), InputError> {
+pub(crate) fn validate_transforms(transforms: &[Affine], strands: u32) -> Result<(), InputError> {
     if transforms.len() != 1 {
         validate::length("transforms", transforms.len(), strands as usize)?;
     }

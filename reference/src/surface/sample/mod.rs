@@ -17,6 +17,7 @@ use crate::{Grid, InputError, limits, validate};
 /// How texels are combined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Filter {
     /// One texel of the nearest level.
     Nearest,
@@ -30,6 +31,7 @@ pub enum Filter {
 /// What lies past a texture's border.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Address {
     /// Its last texel.
     #[default]
@@ -65,6 +67,7 @@ pub struct Sampler {
 
 /// An array of images, with any mip levels.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Texture {
     /// How texels are stored.
     pub format: Format,
@@ -83,6 +86,7 @@ pub enum Detail {
 
 /// One read of a texture.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Lookup {
     /// Where.
     pub uv: Vec2,
@@ -92,6 +96,13 @@ pub struct Lookup {
     pub detail: Detail,
     /// For a depth texture, the depth to compare.
     pub reference: f32,
+}
+
+impl Lookup {
+    /// Made of these fields.
+    pub fn new(uv: Vec2, layer: u32, detail: Detail, reference: f32) -> Self {
+        Self { uv, layer, detail, reference }
+    }
 }
 
 impl Texture {

@@ -186,15 +186,23 @@ impl<T: Texel> Target<T> {
         primitives: Primitives,
         position: impl Fn(usize) -> Vec4 + Sync,
     ) -> Result<(), InputError> {
-        let (draw, _) =
-            shade_vertices(self.depth.size(), pipeline, primitives, |index| (position(index), ()))?;
+        self.draw_unshaded(pipeline, primitives, position, |_| Sink::Depth)
+    }
+
+    fn draw_unshaded(
+        &mut self,
+        pipeline: &Pipeline,
+        primitives: Primitives,
+        position: impl Fn(usize) -> Vec4 + Sync,
+        sink: for<'a, 'b> fn(&'a mut [&'b mut [T]]) -> Sink<'a, 'b>,
+    ) -> Result<(), InputError> {
+        let vertex = |index| (position(index), ());
+        let (draw, _) = shade_vertices(self.depth.size(), pipeline, primitives, vertex)?;
         tiles::rasterize(
             &draw,
             |primitives, batch| draw.set_up_with_specks(primitives, batch),
             (&mut self.depth, &mut self.values),
-            |tile, lists| {
-                fill(&draw, (tile.rect, &mut tile.depth), lists, Sink::Depth);
-            },
+            |tile, lists| fill(&draw, (tile.rect, &mut tile.depth), lists, sink(&mut tile.values)),
         );
         Ok(())
     }
@@ -208,17 +216,7 @@ impl Target<u32> {
         primitives: Primitives,
         position: impl Fn(usize) -> Vec4 + Sync,
     ) -> Result<(), InputError> {
-        let (draw, _) =
-            shade_vertices(self.depth.size(), pipeline, primitives, |index| (position(index), ()))?;
-        tiles::rasterize(
-            &draw,
-            |primitives, batch| draw.set_up_with_specks(primitives, batch),
-            (&mut self.depth, &mut self.values),
-            |tile, lists| {
-                fill(&draw, (tile.rect, &mut tile.depth), lists, Sink::Ids(&mut tile.values));
-            },
-        );
-        Ok(())
+        self.draw_unshaded(pipeline, primitives, position, |ids| Sink::Ids(ids))
     }
 }
 

@@ -1,0 +1,45 @@
+//! Files of format version 1, as they were first written. They are never written again.
+
+use std::path::{Path, PathBuf};
+
+use refrast::expectations::Expectations;
+use refrast::report::Report;
+use refrast::runner::Status;
+
+use crate::workspace::Workspace;
+
+fn stored(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-1").join(name)
+}
+
+#[test]
+fn a_case_matches_its_golden_store() {
+    let json = Workspace::new().run(&format!("run {:?} --json", stored("cases")), 0).json();
+    assert_eq!(
+        (&json["cases"][0]["adapter"], &json["cases"][0]["status"]),
+        (&"reference".into(), &"pass".into())
+    );
+}
+
+#[test]
+fn expectations_open_whole() {
+    let [read, text] = [
+        toml::Table::try_from(Expectations::read(&stored("expectations.toml")).unwrap()).unwrap(),
+        std::fs::read_to_string(stored("expectations.toml")).unwrap().parse().unwrap(),
+    ];
+    assert!(read == text && text["expect"][0]["status"].as_str() == Some("fail"));
+}
+
+#[test]
+fn a_report_opens_whole() {
+    let report = Report::read(&stored("report.json")).unwrap();
+    let text: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(stored("report.json")).unwrap()).unwrap();
+    assert_eq!(
+        (serde_json::to_value(&report).unwrap(), report.cases[1].status),
+        (text, Status::Fail)
+    );
+    Workspace::new()
+        .run(&format!("merge {:?}", stored("report.json")), 1)
+        .says(&["cases/odd.toml", "level_1[0, 0]"]);
+}
