@@ -39,7 +39,11 @@ class Row:
 
 
 def output(*command: str | Path) -> str:
-    return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    """What a command prints. Its notices are shown only if it fails."""
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{command[0]} failed:\n{done.stderr}")
+    return done.stdout
 
 
 def install() -> Path:
@@ -57,11 +61,11 @@ def install() -> Path:
     )
 
 
-def case(name: str, **changes: int) -> Path:
-    """A benchmark's case, with other numbers for some of its keys."""
+def case(name: str, **changes: object) -> Path:
+    """A benchmark's case, with other values for some of its keys."""
     text = (ROOT / f"benches/cases/{name}.toml").read_text("utf-8")
     for key, value in changes.items():
-        text, found = re.subn(rf"\b{key} = \d+", f"{key} = {value}", text)
+        text, found = re.subn(rf"\b{key} = (\d+|\[.*?\])", f"{key} = {value}", text)
         text = text if found else text.replace("[params]", f"[params]\n{key} = {value}")
     path = SCRATCH / "-".join([name, *map(str, changes.values()), "case.toml"])
     path.write_text(text, "utf-8")
@@ -88,7 +92,7 @@ def timed(work: Callable[[], object]) -> Timer:
 
 def process(*command: str | Path) -> Timer:
     """Its status is not held against it: a diff that finds a difference fails."""
-    return timed(lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=False))
+    return timed(lambda: subprocess.run(command, capture_output=True, check=False))
 
 
 def rust_rows(peers: Path) -> Iterator[Row]:
@@ -151,16 +155,20 @@ def scaling_rows() -> Iterator[Row]:
     for size in ("micro", "mid", "big"):
         two, one = (stage(case(f"raster-{size}"), f"--threads={it}") for it in (2, 1))
         yield Row(f"`raster`, {size}, two threads", "one thread", two, one, 1.7)
-    for name, key, tenth, whole, things in (
-        ("raster-mid", "count", 50_000, 500_000, "triangles"),
-        ("crowd", "agents", 3000, 30_000, "agents"),
-        ("steer", "agents", 6554, 65_540, "agents"),
-        ("simulate", "guides", 2000, 20_000, "strands"),
+    for name, key, whole, things in (
+        ("raster-mid", "count", 500_000, "triangles"),
+        ("crowd", "agents", 30_000, "agents"),
+        ("simulate", "guides", 20_000, "strands"),
     ):
         repeat = 1 if name == "crowd" else 7
-        many, few = (stage(case(name, **{key: it}), repeat=repeat) for it in (whole, tenth))
+        many, few = (stage(case(name, **{key: it}), repeat=repeat) for it in (whole, whole // 10))
         work = f"`{name.split('-')[0]}`, {whole:,} {things}"
         yield Row(work, "a tenth of them", many, few, 1 / 12)
+    # An agent's work grows with its neighbours, until their bins are full.
+    many = stage(case("steer"))
+    for ground, side in (("a tenth of the ground", 81), ("the same ground", 256)):
+        few = stage(case("steer", agents=6554, size=[side, side]))
+        yield Row("`steer`, 65,536 agents", f"a tenth of them on {ground}", many, few, 1 / 12)
 
 
 def measure(row: Row, rounds: int) -> str:

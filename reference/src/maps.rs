@@ -13,9 +13,15 @@ pub fn repeated<T: Copy>(map: &Grid<T>, x: i32, y: i32) -> T {
 }
 
 /// The texel at (x, y), or the nearest one.
-#[inline]
+///
+/// # Panics
+/// If the map is empty.
+#[inline(always)]
 pub fn clamped<T: Copy>(map: &Grid<T>, x: i32, y: i32) -> T {
-    map[((x.max(0) as u32).min(map.width() - 1), (y.max(0) as u32).min(map.height() - 1))]
+    let (x, y) = ((x.max(0) as u32).min(map.width() - 1), (y.max(0) as u32).min(map.height() - 1));
+    // With the offset clamped too, no check is left to keep a loop of reads from vectorizing.
+    let last = map.cells().len().checked_sub(1).expect("a map has a texel");
+    map.cells()[last.min(y as usize * map.width() as usize + x as usize)]
 }
 
 /// The place in texels of a texture coordinate.
@@ -34,7 +40,7 @@ pub fn sample<R: Real, T: Copy + Into<[f32; N]>, const N: usize>(
 }
 
 /// The bilinear value at a place in texels, with the border drawn out.
-#[inline]
+#[inline(always)]
 pub(crate) fn height_at<R: Real>(map: &Grid<f32>, place: Vector<R, 2>) -> R {
     bilinear(place, |x, y| Vector::of([clamped(map, x, y)]))[0]
 }

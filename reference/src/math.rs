@@ -60,6 +60,13 @@ pub fn apply(transform: &Affine, point: Vec3) -> Vec3 {
     transform.map(|row| row.truncate().dot(point) + row.w).into()
 }
 
+/// The nearest whole number, with ties to even, if it fits. Unlike a cast, this vectorizes.
+#[inline(always)]
+pub(crate) fn nearest_whole(value: f64) -> i32 {
+    // From 2⁵² on a double has no fraction, so the sum rounds, and has the whole number in its low bits.
+    (value + (3u64 << 51) as f64).to_bits() as i32
+}
+
 /// A key that is equal for equal places, and orders them in a way that a shader can repeat.
 pub fn place_key(point: Vec3) -> [u32; 3] {
     // Adding zero turns −0 into 0.

@@ -14,6 +14,15 @@ pub(super) enum Mark {
     Differs,
 }
 
+/// As many marks as a byte can count: sums of bytes are the fastest.
+const RUN: usize = 128;
+
+impl Mark {
+    fn count_in(self, run: &[Self]) -> usize {
+        run.iter().map(|&it| u8::from(it == self)).sum::<u8>().into()
+    }
+}
+
 /// How two images or arrays differ. It counts the pixels of images, and the values of arrays.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -55,12 +64,8 @@ impl Difference {
         worst: Vec<Offender>,
         rules: &Rules,
     ) -> Self {
-        // Sums of bytes are the fastest to count.
-        let [differing, ignored, on_edges] =
-            [Mark::Differs, Mark::Ignored, Mark::Edge].map(|mark| {
-                let in_run = |run: &[Mark]| run.iter().map(|&it| u8::from(it == mark)).sum::<u8>();
-                marks.chunks(128).map(|run| u64::from(in_run(run))).sum()
-            });
+        let [differing, ignored, on_edges] = [Mark::Differs, Mark::Ignored, Mark::Edge]
+            .map(|mark| marks.chunks(RUN).map(|run| mark.count_in(run) as u64).sum());
         let total = marks.len() as u64;
         Self {
             total,
@@ -125,8 +130,18 @@ impl Difference {
         }))
     }
 
-    /// Whether the element at this offset is one of those that differ.
-    pub(super) fn differs_at(&self, element: usize) -> bool {
-        self.marks.as_ref().is_some_and(|(marks, _)| marks[element] == Mark::Differs)
+    /// The offset of the first element that differs, and of each that is `stride` such elements on.
+    pub(super) fn differing_by(&self, stride: usize) -> Vec<usize> {
+        let (mut offsets, mut passed) = (Vec::new(), 0);
+        let runs = self.marks.iter().flat_map(|(marks, _)| marks.chunks(RUN));
+        for (first, run) in (0..).step_by(RUN).zip(runs) {
+            let (next, count) = (offsets.len() * stride - passed, Mark::Differs.count_in(run));
+            if next < count {
+                let differing = (first..).zip(run).filter(|(_, mark)| **mark == Mark::Differs);
+                offsets.extend(differing.skip(next).step_by(stride).map(|(offset, _)| offset));
+            }
+            passed += count;
+        }
+        offsets
     }
 }

@@ -6,7 +6,7 @@ use refrast_reference::Image;
 use refrast_reference::color::from_srgb;
 use serde::Serialize;
 
-use super::pair::{pixel_miss, step_of};
+use super::pair::{pixel_miss, step_of, stored_channels};
 use super::tolerance::Step;
 use super::{Difference, Tolerance};
 
@@ -93,9 +93,8 @@ impl Difference {
         }
         // An odd stride does not keep to one column of the usual widths.
         let stride = |count: usize| (count / SAMPLES) | 1;
-        let differing =
-            (0..area).filter(|&it| self.differs_at(it)).step_by(stride(self.differing as usize));
-        let samples = [differing.collect(), (0..area).step_by(stride(area)).collect()];
+        let differing = self.differing_by(stride(self.differing as usize));
+        let samples = [differing, (0..area).step_by(stride(area)).collect()];
 
         let sides = [false, true].into_iter();
         let shifts =
@@ -172,7 +171,7 @@ impl Hint {
 
 /// The pixel that starts at this value of `image`, were that stored with so many `channels`.
 fn starting_at(image: &Image, first: usize, channels: usize) -> Option<[f32; 4]> {
-    let stored: &[usize] = [&[0][..], &[0, 3], &[0, 1, 2], &[0, 1, 2, 3]][channels - 1];
+    let stored = stored_channels(channels);
     let value = |k: usize| image.pixel((first + k) / channels)[stored[(first + k) % channels]];
     (first + channels <= image.area() * channels).then(|| match channels {
         1 => [value(0), value(0), value(0), 1.0],

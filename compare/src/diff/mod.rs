@@ -12,11 +12,13 @@
 //! assert_eq!((difference.differing, &difference.worst[0].index[..]), (1, &[2][..]));
 //! ```
 
+mod codes;
 mod difference;
 mod hint;
 mod pair;
 mod tolerance;
 
+use codes::Codes;
 pub use difference::Difference;
 use difference::Mark;
 pub use hint::Hint;
@@ -62,7 +64,10 @@ impl Rules {
 
     /// Compares two images as RGBA, and counts the pixels that differ. Different sizes fail.
     pub fn images(&self, expected: &Image, got: &Image) -> Difference {
-        self.compare(&[expected, got])
+        match Codes::new([expected, got], &self.tolerance) {
+            Some(codes) => self.compare(&codes),
+            None => self.compare(&[expected, got]),
+        }
     }
 
     fn compare(&self, pair: &impl Pair) -> Difference {

@@ -104,6 +104,11 @@ impl Pair for [&Image; 2] {
     }
 }
 
+/// Which of red, green, blue and alpha each of so many stored channels first stands for.
+pub(super) fn stored_channels(count: usize) -> &'static [usize] {
+    [&[0][..], &[0, 3], &[0, 1, 2], &[0, 1, 2, 3]][count - 1]
+}
+
 #[inline]
 pub(super) fn step_of([a, b]: [&Image; 2]) -> Step {
     Step::of_texels(a.texels()).coarser(Step::of_texels(b.texels()))

@@ -1,6 +1,7 @@
 //! From agents to characters: where each stands on the terrain, where it faces, and a sphere round it.
 
 use glam::{Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use crate::real::{Real, Vector};
 use crate::validate::{self, MAX_MAGNITUDE};
@@ -96,14 +97,11 @@ pub fn place(
     velocities: &[Vec2],
 ) -> Result<Stances, InputError> {
     ground.validate(positions, velocities)?;
-    let stances = positions
-        .iter()
-        .zip(velocities)
-        .map(|(&position, &velocity)| ground.stance::<f32>(position, velocity));
-    let (places, headings, spheres) = stances
-        .map(|(place, heading, sphere)| {
-            (Vec3::from(place), Vec2::from(heading), Vec4::from(sphere))
-        })
-        .collect();
+    let stance = |(&position, &velocity)| {
+        let (place, heading, sphere) = ground.stance::<f32>(position, velocity);
+        (Vec3::from(place), (Vec2::from(heading), Vec4::from(sphere)))
+    };
+    let agents = (positions, velocities).into_par_iter().with_min_len(1024);
+    let (places, (headings, spheres)) = agents.map(stance).unzip();
     Ok(Stances { places, headings, spheres })
 }

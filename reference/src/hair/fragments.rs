@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use bytemuck::zeroed_vec;
 use glam::{DVec3, Vec3, Vec4};
+use rayon::prelude::*;
 
-use crate::raster::{Compare, Mesh, Primitives, Samples, Settings, Target};
+use crate::raster::{Compare, Lists, Mesh, Primitives, Settings};
 use crate::{Grid, InputError, limits, validate};
 
 /// Translucent fragments, in the order of their submission.
@@ -161,27 +163,39 @@ impl Triangles {
 pub fn capture(triangles: &Triangles, size: [u32; 2]) -> Result<(Fragments, Vec<u32>), InputError> {
     triangles.validate(size)?;
     let ([width, height], (settings, _)) = (size, triangles.as_draw(size));
-    let mut target = Target::new(width, height, 1, Vec::new())?;
-    if let Some(occluder) = &triangles.occluder {
-        let depth = Samples::from_vec(width, height, 1, occluder.cells().to_vec())?;
-        target = Target::from_parts(depth, target.into_parts().1)?;
-    }
-    target.draw(
+    let lists = Lists::draw(
+        triangles.occluder.clone().unwrap_or_else(|| Grid::filled(width, height, 1.0)),
         &settings.pipeline,
         Primitives::indexed(triangles.positions.len(), triangles.indices.as_flattened()),
         |vertex| (triangles.positions[vertex], triangles.attributes[vertex]),
-        |it| Some((it.primitive(), it.depth(), it.perspective(|color| *color))),
+        |it| Some((it.primitive(), it.depth(), it.perspective(|color| *color).to_array())),
     )?;
-    let (mut fragments, mut primitives) = (Fragments::default(), Vec::new());
-    for (list, offset) in target.values().values().iter().zip(0..) {
-        for &(primitive, depth, color) in list {
-            primitives.push(primitive);
-            fragments.pixels.push([offset % width, offset / width]);
-            fragments.depths.push(depth);
-            fragments.colors.push(color.with_w(color.w.clamp(0.0, 1.0)));
-        }
-    }
+    let (lists, row) = (&lists, |y| (0..width).map(move |x| [x, y]));
+    let lengths: Vec<usize> =
+        (0..height).map(|y| row(y).map(|it| lists.at(it).len()).sum()).collect();
+    let count = limits::check_shape("fragments", &[lengths.iter().sum(), 4])? / 4;
+    let mut fragments = Fragments::new(zeroed_vec(count), zeroed_vec(count), zeroed_vec(count));
+    let mut primitives = zeroed_vec(count);
+    let rows = (
+        0..height,
+        split(&mut fragments.pixels, &lengths),
+        split(&mut fragments.depths, &lengths),
+        split(&mut fragments.colors, &lengths),
+        split(&mut primitives, &lengths),
+    );
+    rows.into_par_iter().for_each(|(y, pixels, depths, colors, primitives)| {
+        let all = row(y).flat_map(|pixel| lists.at(pixel).iter().map(move |it| (pixel, *it)));
+        all.enumerate().for_each(|(at, (pixel, (primitive, depth, [r, g, b, alpha])))| {
+            (pixels[at], depths[at], primitives[at]) = (pixel, depth, primitive);
+            colors[at] = Vec4::new(r, g, b, alpha.clamp(0.0, 1.0));
+        });
+    });
     Ok((fragments, primitives))
+}
+
+/// Consecutive parts of these `lengths`.
+fn split<'a, T>(mut all: &'a mut [T], lengths: &[usize]) -> Vec<&'a mut [T]> {
+    lengths.iter().filter_map(|&length| all.split_off_mut(..length)).collect()
 }
 
 impl Layers {

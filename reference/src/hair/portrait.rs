@@ -7,7 +7,7 @@ use super::fiber::{Fibers, LEAST_ALPHA, Material, Shadows, Sun};
 use super::follow::Strands;
 use super::ribbon::{self, View};
 use super::{ppll, shortcut};
-use crate::raster::{Pipeline, Primitives, Samples, Target};
+use crate::raster::{Lists, Pipeline, Primitives, Target};
 use crate::real::Vector;
 use crate::{Grid, InputError, limits, math, validate};
 
@@ -153,7 +153,7 @@ impl Setup {
 }
 
 /// All that a list holds of a fragment.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Node {
     depth: f32,
     vertex: u32,
@@ -173,13 +173,12 @@ pub fn draw(
     let shadows = &setup.shadows(strands, body)?;
     let fibers = Fibers { strands, colors, view: &setup.view, material: &setup.material, shadows };
     fibers.validate()?;
-    let ((depth, mut frame), [width, height]) = (setup.backdrop(body, shadows)?, setup.view.size);
+    let ((depth, mut frame), width) = (setup.backdrop(body, shadows)?, setup.view.size[0]);
 
     let spots: Vec<_> =
         (0..corners.len()).into_par_iter().map(|it| fibers.spot::<f32>(it)).collect();
-    let depth = Samples::from_vec(width, height, 1, depth.into_cells())?;
-    let mut lists = Target::from_parts(depth, Samples::filled(width, height, 1, Vec::new())?)?;
-    lists.draw(
+    let lists = Lists::draw(
+        depth,
         &Pipeline { depth_write: false, ..setup.pipeline() },
         Primitives::indexed(
             2 * corners.len(),
@@ -202,8 +201,9 @@ pub fn draw(
         let color = if is_front { Fibers::front_color::<f32> } else { Fibers::tail_color::<f32> };
         color(&fibers, node.vertex as usize, node.along).extend(node.alpha).into()
     };
-    let pixels = frame.cells_mut().par_iter_mut().zip(lists.values().values()).with_max_len(1024);
-    pixels.for_each_init(Vec::new, |keys, (color, list)| {
+    let pixels = frame.cells_mut().par_iter_mut().enumerate().with_max_len(1024);
+    pixels.for_each_init(Vec::new, |keys, (offset, color)| {
+        let list = lists.at([offset as u32 % width, offset as u32 / width]);
         *color = match setup.transparency {
             Transparency::Ppll(layers) => {
                 let newest_first =

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::harmonics::{Harmonics, basis};
 use crate::real::{Real, TINY, Vector};
 use crate::validate::{self, MAX_MAGNITUDE};
-use crate::{Grid, InputError, limits, terrain};
+use crate::{Grid, InputError, limits, simd, terrain};
 
 type V3<R> = Vector<R, 3>;
 
@@ -104,16 +104,17 @@ impl Bake {
     }
 
     /// The tangent of the horizon's elevation from `place`, which is in shares of the terrain.
+    #[inline(always)]
     fn horizon<R: Real>(&self, place: Vector<R, 2>, toward: Vector<R, 2>) -> R {
-        let y = |place| terrain::elevation(&self.heights, place, [0.0; 2]) * self.extent.y;
-        let (here, reach) = (y(place), self.extent.x.max(self.extent.z) / 2.0);
-        (1..=STEPS).fold(0.0.into(), |highest: R, step| {
+        let (heights, Vec3 { x, y, z }) = (&self.heights, self.extent);
+        let (here, reach) = (terrain::elevation(heights, place, [0.0; 2]) * y, x.max(z) / 2.0);
+        let mut slopes = [here; STEPS];
+        for (slope, step) in slopes.iter_mut().zip(1i32..) {
             let distance = R::from((step * step) as f32) / (STEPS * STEPS) as f32 * reach;
-            highest.max(
-                (y(place + toward * distance / Vector::of([self.extent.x, self.extent.z])) - here)
-                    / distance,
-            )
-        })
+            let there = place + toward * distance / Vector::of([x, z]);
+            *slope = (terrain::elevation(heights, there, [0.0; 2]) * y - here) / distance;
+        }
+        slopes.into_iter().fold(0.0.into(), R::max)
     }
 
     /// The light at the texel with this `index`.
@@ -125,7 +126,10 @@ impl Bake {
         ]) + R::from(0.5))
             / Vector::of([width as f32, height as f32]);
         let open_sky = azimuths.map(|toward| {
-            let slope = self.horizon(place, Vector::of(toward));
+            let slope = simd::vectorized(
+                #[inline(always)]
+                || self.horizon(place, Vector::of(toward)),
+            );
             let sine = slope / (slope * slope + 1.0).sqrt();
             Vector::<R, 9>::sum::<BANDS>(from_fn(|band| {
                 let top = R::from((band + 1) as f32 / BANDS as f32);

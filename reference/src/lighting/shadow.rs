@@ -62,23 +62,25 @@ impl Cascades {
     /// The lit share of the four texels round a point: 1 outside all cascades.
     #[inline]
     pub fn at<R: Real>(&self, position: Vec3) -> R {
-        self.matrices.iter().zip(&self.maps).rev().fold(1.0.into(), |coarser, (matrix, map)| {
-            let Vector([x, y, depth, _]) =
-                Vector::<R, 3>::of(position).extend(1.0).transformed(&math::rows(matrix));
-            let uv = (Vector([x, -y]) * R::from(0.5) + R::from(0.5)).map(R::saturate);
-            let is_lit = |x, y| {
-                Vector([R::from(maps::clamped(map, x, y)).if_less(
-                    depth.min(1.0) - self.bias,
-                    0.0.into(),
-                    1.0.into(),
-                )])
-            };
-            x.abs().max(y.abs()).if_less(
-                1.0,
-                bilinear(maps::in_texels(map, uv), is_lit)[0],
-                coarser,
-            )
-        })
+        self.in_first_from(0, position)
+    }
+
+    fn in_first_from<R: Real>(&self, cascade: usize, position: Vec3) -> R {
+        let Some((matrix, map)) = self.matrices.get(cascade).zip(self.maps.get(cascade)) else {
+            return 1.0.into();
+        };
+        let Vector([x, y, depth, _]) =
+            Vector::<R, 3>::of(position).extend(1.0).transformed(&math::rows(matrix));
+        let uv = (Vector([x, -y]) * R::from(0.5) + R::from(0.5)).map(R::saturate);
+        let is_lit = |x, y| {
+            let stored = R::from(maps::clamped(map, x, y));
+            Vector([stored.if_less(depth.min(1.0) - self.bias, 0.0.into(), 1.0.into())])
+        };
+        x.abs().max(y.abs()).branch(
+            1.0,
+            || bilinear(maps::in_texels(map, uv), is_lit)[0],
+            || self.in_first_from(cascade + 1, position),
+        )
     }
 }
 

@@ -32,6 +32,17 @@ pub trait Real:
     /// `then` if this is less than `other`, and else `otherwise`.
     fn if_less(self, other: impl Into<Self>, then: Self, otherwise: Self) -> Self;
 
+    /// The same, for outcomes that are costly: a number that is never in doubt computes only one.
+    #[inline]
+    fn branch(
+        self,
+        other: f32,
+        then: impl FnOnce() -> Self,
+        otherwise: impl FnOnce() -> Self,
+    ) -> Self {
+        self.if_less(other, then(), otherwise())
+    }
+
     /// The `result` for the greatest whole number that is not above this.
     fn at_floor<const N: usize>(self, result: impl Fn(i32) -> Vector<Self, N>) -> Vector<Self, N>;
 
@@ -90,16 +101,25 @@ pub const TINY: f32 = 1.0 / (1u128 << 100) as f32;
 pub const MAX_WHOLE: f32 = (1 << 30) as f32;
 
 /// Bilinear filtering at a place in texels. The centre of `texel(x, y)` is at (x + ½, y + ½).
-#[inline]
+#[inline(always)]
 pub fn bilinear<R: Real, const N: usize>(
     at: Vector<R, 2>,
     texel: impl Fn(i32, i32) -> Vector<R, N>,
 ) -> Vector<R, N> {
     let Vector([x, y]) = at - R::from(0.5);
-    x.at_floor(|left| {
-        let row = |y: i32| texel(left, y).mix(texel(left + 1, y), x - left as f32);
-        y.at_floor(|top| row(top).mix(row(top + 1), y - top as f32))
-    })
+    x.at_floor(
+        #[inline(always)]
+        |left| {
+            y.at_floor(
+                #[inline(always)]
+                |top| {
+                    let upper = texel(left, top).mix(texel(left + 1, top), x - left as f32);
+                    let lower = texel(left, top + 1).mix(texel(left + 1, top + 1), x - left as f32);
+                    upper.mix(lower, y - top as f32)
+                },
+            )
+        },
+    )
 }
 
 impl Real for f32 {
@@ -108,11 +128,21 @@ impl Real for f32 {
         if self < other.into() { then } else { otherwise }
     }
 
-    #[inline]
+    #[inline(always)]
+    fn branch(
+        self,
+        other: f32,
+        then: impl FnOnce() -> Self,
+        otherwise: impl FnOnce() -> Self,
+    ) -> Self {
+        if self < other { then() } else { otherwise() }
+    }
+
+    #[inline(always)]
     fn at_floor<const N: usize>(self, result: impl Fn(i32) -> Vector<Self, N>) -> Vector<Self, N> {
-        // `floor` is a call on processors without SSE4.
-        let truncated = self.clamp(-MAX_WHOLE, MAX_WHOLE) as i32;
-        result(truncated - i32::from(truncated as f32 > self))
+        // `floor` is a call on processors without SSE4, and `as i32` does not vectorize.
+        let near = crate::math::nearest_whole(self.clamp(-MAX_WHOLE, MAX_WHOLE).into());
+        result(near - i32::from(near as f32 > self))
     }
 
     #[inline]

@@ -8,9 +8,12 @@ use rayon::prelude::*;
 
 use crate::raycast::Frame;
 use crate::real::{Real, Vector};
-use crate::{Grid, InputError, maps, validate};
+use crate::{Grid, InputError, maps, simd, validate};
 
 type V3<R> = Vector<R, 3>;
+
+/// Where the map is read for a height and its slope, in texels from the point.
+const TAPS: [[f32; 2]; 5] = [[0.0, 0.0], [0.5, 0.0], [-0.5, 0.0], [0.0, 0.5], [0.0, -0.5]];
 
 /// The most decals.
 pub const MAX_DECALS: usize = 256;
@@ -54,7 +57,7 @@ impl Decals {
     }
 
     /// A point of the surface and its normal, under all the decals.
-    #[inline]
+    #[inline(always)]
     pub fn pressed<R: Real>(&self, position: Vec3, normal: Vec3) -> [V3<R>; 2] {
         let (mut sunk, mut tilted) = (V3::<R>::of(position), V3::<R>::of(normal));
         // Twice the radius leaves no doubt that the rest have faded out.
@@ -65,14 +68,15 @@ impl Decals {
             let uv = (Vector([offset.dot(tangent), offset.dot(bitangent)]) + R::from(1.0))
                 * R::from(0.5);
             let place = maps::in_texels(&self.height, uv);
-            let height = |step: [f32; 2]| maps::height_at(&self.height, place + Vector::of(step));
-            let rise = Vector([
-                height([0.5, 0.0]) - height([-0.5, 0.0]),
-                height([0.0, 0.5]) - height([0.0, -0.5]),
-            ]);
+            let mut heights = [fade; TAPS.len()];
+            for (height, step) in heights.iter_mut().zip(TAPS) {
+                *height = maps::height_at(&self.height, place + Vector::of(step));
+            }
+            let [here, right, left, below, above] = heights;
+            let rise = Vector([right - left, below - above]);
             let slope = maps::in_texels(&self.height, rise)
                 * (fade * self.scale / (R::from(self.radius) * 2.0));
-            sunk = sunk - outward * ((height([0.0; 2]) * self.scale + self.bias) * fade);
+            sunk = sunk - outward * ((here * self.scale + self.bias) * fade);
             tilted = V3::sum([tilted, tangent * slope[0], bitangent * slope[1]]);
         }
         [sunk, tilted.unit()]
@@ -86,8 +90,13 @@ pub fn apply(
     normals: &[Vec3],
 ) -> Result<(Vec<Vec3>, Vec<Vec3>), InputError> {
     decals.validate(positions, normals)?;
-    let pressed = (positions, normals)
-        .into_par_iter()
-        .map(|(&at, &normal)| decals.pressed::<f32>(at, normal).map(Vec3::from).into());
+    let pressed = (positions, normals).into_par_iter().map(|(&at, &normal)| {
+        simd::vectorized(
+            #[inline(always)]
+            || decals.pressed::<f32>(at, normal),
+        )
+        .map(Vec3::from)
+        .into()
+    });
     Ok(pressed.unzip::<Vec3, Vec3, _, _>())
 }

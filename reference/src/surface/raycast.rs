@@ -37,23 +37,49 @@ impl<R: Real> Encounter<R> {
     /// That of `ray` with a `triangle` of `mesh`.
     #[inline]
     pub fn new(mesh: &Mesh, triangle: usize, ray: &Ray) -> Self {
-        let [origin, direction] = ray.map(V3::<R>::of);
-        let corners =
-            mesh.triangles()[triangle].map(|it| V3::<R>::of(mesh.positions()[it as usize]));
-        let [a, b, c] = corners.map(|it| it - origin);
-        let right = direction.cross(V3::of(Vec3::AXES[ray[1].abs().min_position()]));
-        let [p, q, r] = [a, b, c].map(|it| [it.dot(right), it.dot(direction.cross(right))]);
-        let [u, v, w] =
-            [(q, r), (r, p), (p, q)].map(|(from, to)| from[0] * to[1] - from[1] * to[0]);
+        let ([origin, direction], corners) = (ray.map(V3::<R>::of), corners::<R>(mesh, triangle));
         let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]).unit();
         let normal = V3::if_less(normal.dot(direction), 0.0, normal, -normal);
         let nearing = -normal.dot(direction);
-        let distance = -normal.dot(a) / nearing.max(TINY);
-        let sides = u.min(v).min(w).max(-u.max(v).max(w));
+        let distance = -normal.dot(corners[0] - origin) / nearing.max(TINY);
+        let sides = Sight::new(ray).sides(corners);
         let tangent = (corners[1] - corners[0]).unit();
         let frame = [origin + direction * distance, tangent, normal.cross(tangent), normal];
         Self { inside: nearing.if_less(TINY, (-1.0).into(), sides.min(distance)), distance, frame }
     }
+}
+
+/// The plane across a ray.
+struct Sight<R> {
+    origin: V3<R>,
+    axes: [V3<R>; 2],
+}
+
+impl<R: Real> Sight<R> {
+    #[inline]
+    fn new(&[origin, direction]: &Ray) -> Self {
+        let right = V3::of(direction).cross(V3::of(Vec3::AXES[direction.abs().min_position()]));
+        Self { origin: V3::of(origin), axes: [right, V3::of(direction).cross(right)] }
+    }
+
+    /// Not negative if the ray's line passes on the same side of all three edges.
+    #[inline(always)]
+    fn sides(&self, [a, b, c]: [V3<R>; 3]) -> R {
+        let project = |it: V3<R>| {
+            [(it - self.origin).dot(self.axes[0]), (it - self.origin).dot(self.axes[1])]
+        };
+        let side = |from: [R; 2], to: [R; 2]| from[0] * to[1] - from[1] * to[0];
+        let (p, q, r) = (project(a), project(b), project(c));
+        let (u, v, w) = (side(q, r), side(r, p), side(p, q));
+        u.min(v).min(w).max(-u.max(v).max(w))
+    }
+}
+
+#[inline(always)]
+fn corners<R: Real>(mesh: &Mesh, triangle: usize) -> [V3<R>; 3] {
+    let ([a, b, c], at) =
+        (mesh.triangles()[triangle], |it: u32| V3::of(mesh.positions()[it as usize]));
+    [at(a), at(b), at(c)]
 }
 
 /// Refuses what [`cast`] would.
@@ -70,7 +96,9 @@ pub fn validate(mesh: &Mesh, rays: &[Ray]) -> Result<(), InputError> {
 pub fn cast(mesh: &Mesh, rays: &[Ray]) -> Result<(Vec<u32>, Vec<Frame>), InputError> {
     validate(mesh, rays)?;
     let first_hit = |ray| {
+        let sight = Sight::<f32>::new(ray);
         let hits = (0..mesh.triangles().len())
+            .filter(|&it| sight.sides(corners(mesh, it)) >= 0.0)
             .map(|it| (it as u32, Encounter::<f32>::new(mesh, it, ray)))
             .filter(|it| it.1.inside >= 0.0);
         let nearest = hits.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance));

@@ -100,14 +100,14 @@ impl Terrain {
     }
 
     /// The y at a place in tiles, moved by `step` texels.
-    #[inline]
+    #[inline(always)]
     fn y<R: Real>(&self, place: Vector<R, 2>, step: [f32; 2]) -> R {
         elevation(&self.heights, place / Vector::of(self.tiles.map(|it| it as f32)), step)
             * self.extent.y
     }
 
     /// The point at a place in tiles.
-    #[inline]
+    #[inline(always)]
     pub fn position<R: Real>(&self, place: Vector<R, 2>) -> V3<R> {
         let Vector([x, z]) = place / Vector::of(self.tiles.map(|it| it as f32))
             * Vector::of([self.extent.x, self.extent.z]);
@@ -115,7 +115,7 @@ impl Terrain {
     }
 
     /// The normal there, by central differences.
-    #[inline]
+    #[inline(always)]
     pub fn normal<R: Real>(&self, place: Vector<R, 2>) -> V3<R> {
         let [across, down] = self.heights.size().map(|it| (it - 1) as f32 / 2.0);
         let x = (self.y(place, [-1.0, 0.0]) - self.y(place, [1.0, 0.0])) * across / self.extent.x;
@@ -124,7 +124,7 @@ impl Terrain {
     }
 
     /// The share of each material at the height `y`, where the normal's y is `upward`.
-    #[inline]
+    #[inline(always)]
     pub fn materials<R: Real>(&self, y: R, upward: R) -> Vector<R, 4> {
         let [grown, frozen] =
             [0, 1].map(|it| ((y - self.levels[it]) / self.levels[2] + 0.5).saturate());
@@ -158,7 +158,7 @@ impl Terrain {
     }
 
     /// The position, the normal and the materials at the point (u, v) of a tile.
-    #[inline]
+    #[inline(always)]
     pub fn vertex<R: Real>(&self, tile: u32, point: Vec2) -> (V3<R>, V3<R>, Vector<R, 4>) {
         let place = self.place::<R>(tile, point);
         let (position, normal) = (self.position(place), self.normal(place));
@@ -176,14 +176,14 @@ pub(crate) fn validate_heights(heights: &Grid<f32>, extent: Vec3) -> Result<(), 
 }
 
 /// The height at a `share` of the way along x and z, moved by `step` texels.
-#[inline]
+#[inline(always)]
 pub fn elevation<R: Real>(heights: &Grid<f32>, share: Vector<R, 2>, step: [f32; 2]) -> R {
-    let cells = Vector::of(heights.size().map(|it| (it - 1) as f32));
-    maps::height_at(heights, share * cells + Vector::of(step.map(|it| it + 0.5)))
+    let cells = Vector::of([(heights.width() - 1) as f32, (heights.height() - 1) as f32]);
+    maps::height_at(heights, share * cells + Vector::of(Vec2::from(step) + 0.5))
 }
 
 /// The colour of a blend of the [`PALETTE`].
-#[inline]
+#[inline(always)]
 pub fn color<R: Real>(materials: Vector<R, 4>) -> V3<R> {
     V3::sum([0, 1, 2, 3].map(|it| V3::of(PALETTE[it]) * materials[it]))
 }

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use glam::{Mat4, Vec3, Vec4};
 
 use super::Material;
+use crate::maps::clamped;
 use crate::real::{Real, Vector, bilinear};
 use crate::{Grid, InputError, limits, math, validate};
 
@@ -95,7 +96,7 @@ impl Shadows {
         let blurred = |x: i32, y: i32| {
             let row = |j: usize| {
                 let tap = |i: usize| {
-                    passing(depth - tap(&self.hair, x + i as i32 - 2, y + j as i32 - 2))
+                    passing(depth - clamped(&self.hair, x + i as i32 - 2, y + j as i32 - 2))
                         * GAUSSIAN[i]
                 };
                 R::sum(from_fn::<_, 5, _>(tap)) * GAUSSIAN[j]
@@ -112,7 +113,7 @@ impl Shadows {
         let (Vector([x, y, depth]), passing) =
             (self.project(position), self.passing::<R>(material, radius));
         x.at_floor(|x| {
-            y.at_floor(|y| self.lit(depth, x, y) * passing(depth - tap(&self.hair, x, y)))
+            y.at_floor(|y| self.lit(depth, x, y) * passing(depth - clamped(&self.hair, x, y)))
         })[0]
     }
 
@@ -128,7 +129,7 @@ impl Shadows {
 
     #[inline]
     fn lit<R: Real>(&self, depth: R, x: i32, y: i32) -> Vector<R, 1> {
-        Vector([(depth - BIAS).if_less(tap(&self.body, x, y), 1.0.into(), 0.0.into())])
+        Vector([(depth - BIAS).if_less(clamped(&self.body, x, y), 1.0.into(), 0.0.into())])
     }
 
     /// From a difference in depth to the share of the light that gets so far into the hair. The first
@@ -142,9 +143,4 @@ impl Shadows {
             ((radii * per_radius + radii.min(1.0)) * extinction).exp2()
         }
     }
-}
-
-#[inline]
-fn tap(map: &Grid<f32>, x: i32, y: i32) -> f32 {
-    map[((x.max(0) as u32).min(map.width() - 1), (y.max(0) as u32).min(map.height() - 1))]
 }

@@ -57,6 +57,7 @@ impl Format {
     }
 
     /// The linear values of stored ones.
+    #[inline(always)]
     pub fn decoded<R: Real>(self, stored: Vector<R, 4>) -> Vector<R, 4> {
         if self == Self::Srgb8 {
             stored.truncate().map(from_srgb).extend(stored[3])

@@ -43,9 +43,11 @@ pub enum Address {
 }
 
 impl Address {
+    #[inline(always)]
     fn texel(self, at: i32, extent: u32) -> u32 {
         let extent = extent as i32;
         (match self {
+            _ if (0..extent).contains(&at) => at,
             Self::Clamp => at.clamp(0, extent - 1),
             Self::Repeat => at.rem_euclid(extent),
             Self::Mirror => at.rem_euclid(2 * extent).min((-1 - at).rem_euclid(2 * extent)),

@@ -3,20 +3,24 @@
 use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x16, mask32x16, u32x16};
+use fearless_simd::{dispatch, f32x16, i32x4, mask32x16, u32x16};
 
-use super::lanes::{LANES, Narrow, Pattern, Span, Stepped, Wide};
+use super::lanes::{LANES, Narrow, Pattern, Span, Stepped, Wide, clamped};
+use super::outline::{COLUMNS, outline};
 use super::setup::{Batch, Draw};
 use super::specks::{Run, Speck};
 use super::triangle::{Equations, Triangle};
 use super::window::Window;
 use super::{Compare, Pipeline, Rect};
 
+/// A triangle of no more rows is not worth an outline.
+const FEW_ROWS: u32 = 4;
+
 /// The part of a target that one task owns.
 pub(super) struct Tile<'a, T> {
     pub rect: Rect,
     pub depth: Vec<&'a mut [f32]>,
-    pub values: Vec<&'a mut [T]>,
+    pub values: T,
 }
 
 /// What of one batch meets a tile, in order.
@@ -199,37 +203,78 @@ impl<S: Simd> Filler<'_, S> {
             (bounds.x.max(window.x), (bounds.x + bounds.width).min(window.x + window.width));
         let (top, bottom) =
             (bounds.y.max(window.y), (bounds.y + bounds.height).min(window.y + window.height));
-        let (simd, equations, height) = (self.simd, &Equations::new(triangle), bottom - top);
+        let (simd, equations) = (self.simd, &Equations::new(triangle));
         let Pipeline { depth_compare, depth_write, .. } = *self.draw.pipeline;
-        let mut x = left >> order << order;
+        let test =
+            Test { compare: depth_compare, writes: depth_write, clamps: may_clamp(equations) };
+        let (mut x, mut column) = (left >> order << order, 0);
+        let mut rows = [i32x4::splat(simd, top as i32), i32x4::splat(simd, bottom as i32)];
         while x < right {
-            let mut span = E::new(simd, &self.pattern, equations, [x, top]);
-            if height <= 4 || !span.misses(height) {
-                let columns = self.pattern.columns + x;
-                let wanted = columns.simd_ge(left) & columns.simd_lt(right);
-                let first = self.window.span_at(x, top);
-                for (row, stored) in
-                    self.depth[first..first + height as usize].iter_mut().enumerate()
-                {
-                    let (covered, depths) = (span.covered() & wanted, span.depths(equations));
-                    let passed = covered & passes(depth_compare, depths, *stored);
-                    let (covered, bits) = (covered.to_bitmask() as u16, passed.to_bitmask() as u16);
-                    let hit = Hit {
-                        batch,
-                        triangle,
-                        equations,
-                        pixel: [x, top + row as u32],
-                        covered,
-                        passed: bits,
-                    };
-                    let kept = output.take(first + row, passed, hit);
-                    *stored = (kept & mask32x16::splat(simd, depth_write)).select(depths, *stored);
-                    span.descend(1);
+            if column == 0 && bottom - top > FEW_ROWS {
+                rows = outline(simd, &self.draw.screen, equations, (x, order), top..bottom);
+            }
+            let (y, end) = (rows[0][column] as u32, rows[1][column] as u32);
+            if y < end {
+                let span = E::new(simd, &self.pattern, equations, [x, y]);
+                let pixels = self.pattern.columns + x;
+                let wanted = pixels.simd_ge(left) & pixels.simd_lt(right);
+                let hit = Hit { batch, triangle, equations, pixel: [x, y], covered: 0, passed: 0 };
+                // As a constant, the usual test compiles to a loop of its own.
+                if test == Test::USUAL {
+                    self.column(Test::USUAL, (span, wanted), hit, end - y, output);
+                } else {
+                    self.column(test, (span, wanted), hit, end - y, output);
                 }
             }
-            x += 1 << order;
+            (x, column) = (x + (1 << order), (column + 1) % COLUMNS);
         }
     }
+
+    /// Draws the `wanted` lanes of so many `rows` of spans, from that of `hit` down.
+    #[inline(always)]
+    fn column(
+        &mut self,
+        test: Test,
+        (mut span, wanted): (impl Span<S>, mask32x16<S>),
+        mut hit: Hit,
+        rows: u32,
+        output: &mut impl Output<S>,
+    ) {
+        let first = self.window.span_at(hit.pixel[0], hit.pixel[1]);
+        let (spans, triangle) = (first..first + rows as usize, *hit.triangle);
+        for (index, stored) in spans.clone().zip(&mut self.depth[spans]) {
+            let (covered, depths) = (span.covered() & wanted, span.depths(hit.equations));
+            let depths = if test.clamps { clamped(depths) } else { depths };
+            let passed = covered & passes(test.compare, depths, *stored);
+            (hit.covered, hit.passed) = (covered.to_bitmask() as u16, passed.to_bitmask() as u16);
+            let kept = output.take(index, passed, Hit { triangle: &triangle, ..hit });
+            if test.writes {
+                *stored = kept.select(depths, *stored);
+            }
+            span.descend();
+            hit.pixel[1] += 1;
+        }
+    }
+}
+
+/// The depth test of one triangle.
+#[derive(Clone, Copy, PartialEq)]
+struct Test {
+    compare: Compare,
+    writes: bool,
+    clamps: bool,
+}
+
+impl Test {
+    const USUAL: Self = Self { compare: Compare::Less, writes: true, clamps: false };
+}
+
+/// Whether a covered sample's depth can leave 0 to 1. Eight roundings of 2⁻²⁴ part it from the corners'.
+#[inline(always)]
+fn may_clamp(&Equations { depth: [base, to_b, to_c], .. }: &Equations) -> bool {
+    const MARGIN: f32 = 1.0 / (1 << 20) as f32;
+    let is_clear = |depth: f32| (depth - 0.5).abs() < 0.5 - MARGIN;
+    !(is_clear(base) & is_clear(base + to_b) & is_clear(base + to_c))
 }
 
 /// [`Compare::passes`] for each sample.

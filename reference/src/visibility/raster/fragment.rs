@@ -97,12 +97,12 @@ impl<'a, V> Fragment<'a, V> {
     }
 
     /// The weight of each of its primitive's vertices, with perspective correction.
-    #[inline]
+    #[inline(always)]
     pub fn barycentrics(&self) -> Vec3 {
-        let (origins, weights) = (self.origins(), self.window_weights());
-        let [a, b, c] = [0, 1, 2].map(|corner| weights[corner] / origins[corner].w);
+        let ([p, q, r], [a, b, c]) = (self.origins(), self.window_weights());
+        let (a, b, c) = (a / p.w, b / q.w, c / r.w);
         let sum = a + b + c;
-        self.in_primitive([a / sum, b / sum, c / sum], origins.map(|origin| origin.weights))
+        self.in_primitive([a / sum, b / sum, c / sum], [p.weights, q.weights, r.weights])
     }
 
     /// The varying that `select` picks, interpolated linearly in the window.
@@ -144,13 +144,17 @@ impl<'a, V> Fragment<'a, V> {
         self.source.equations.weights(self.source.equations.at(self.point))
     }
 
-    #[inline]
+    #[inline(always)]
     fn origins(&self) -> [Origin; 3] {
         if let Some(piece) = self.source.triangle.piece {
             return self.source.pieces[usize::from(piece)];
         }
-        let w = self.vertices().map(|vertex| self.source.draw.vertices[vertex].position.w);
-        [0, 1, 2].map(|corner| Origin { weights: Vec3::AXES[corner], w: w[corner] })
+        let origin = |vertex: usize, weights| Origin {
+            weights,
+            w: self.source.draw.vertices[vertex].position.w,
+        };
+        let [a, b, c] = self.vertices();
+        [origin(a, Vec3::X), origin(b, Vec3::Y), origin(c, Vec3::Z)]
     }
 
     /// Mixes the triangle's corners by `weights`; each corner is a mix of the primitive's vertices.

@@ -11,12 +11,12 @@ use super::triangle::Equations;
 pub(super) const LANES: usize = 16;
 
 /// The three edge functions over one span.
-pub(super) trait Span<S: Simd>: Clone {
+pub(super) trait Span<S: Simd> {
     /// At the span that starts at `pixel`.
     fn new(simd: S, pattern: &Pattern<S>, equations: &Equations, pixel: [u32; 2]) -> Self;
 
-    /// Moves down by so many rows.
-    fn descend(&mut self, rows: u32);
+    /// Moves down a row.
+    fn descend(&mut self);
 
     /// The samples that are inside one edge.
     fn inside(&self, edge: usize) -> mask32x16<S>;
@@ -29,17 +29,7 @@ pub(super) trait Span<S: Simd>: Clone {
         self.inside(0) & self.inside(1) & self.inside(2)
     }
 
-    /// Whether a column of spans is outside one edge at both of its ends, and so throughout.
-    #[inline(always)]
-    fn misses(&self, height: u32) -> bool {
-        let (mut last, mut misses) = (self.clone(), false);
-        last.descend(height - 1);
-        for edge in 0..3 {
-            misses |= (self.inside(edge) | last.inside(edge)).all_false();
-        }
-        misses
-    }
-
+    /// Before they are [`clamped`].
     #[inline(always)]
     fn depths(&self, equations: &Equations) -> f32x16<S> {
         let (functions, [base, to_b, to_c]) = ([self.rounded(1), self.rounded(2)], equations.depth);
@@ -52,14 +42,19 @@ pub(super) trait Span<S: Simd>: Clone {
     }
 }
 
-/// [`Equations::depth`] in each lane, from the second and third function.
+/// [`Equations::depth`] in each lane, from the second and third function, before it is [`clamped`].
 #[inline(always)]
 pub(super) fn depths<S: Simd>(
     [b, c]: [f32x16<S>; 2],
     inverse_area: f32x16<S>,
     [base, to_b, to_c]: [f32x16<S>; 3],
 ) -> f32x16<S> {
-    let depth = base + (b * inverse_area * to_b + c * inverse_area * to_c);
+    base + (b * inverse_area * to_b + c * inverse_area * to_c)
+}
+
+/// The rest of [`Equations::depth`]. Unlike `min` and `max`, this treats NaN and −0 alike on every CPU.
+#[inline(always)]
+pub(super) fn clamped<S: Simd>(depth: f32x16<S>) -> f32x16<S> {
     let [zero, one] = [f32x16::splat(depth.simd, 0.0), f32x16::splat(depth.simd, 1.0)];
     depth.simd_gt(one).select(one, depth.simd_lt(zero).select(zero, depth))
 }
@@ -110,7 +105,6 @@ impl<'a, S: Simd> Pattern<'a, S> {
 }
 
 /// Functions of up to 31 bits: those of a triangle up to about a hundred pixels across.
-#[derive(Clone)]
 pub(super) struct Narrow<S: Simd> {
     functions: [i32x16<S>; 3],
     down: [i32; 3],
@@ -135,9 +129,9 @@ impl<S: Simd> Span<S> for Narrow<S> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, rows: u32) {
+    fn descend(&mut self) {
         for k in 0..3 {
-            self.functions[k] += self.down[k].wrapping_mul(rows as i32);
+            self.functions[k] += self.down[k];
         }
     }
 
@@ -153,7 +147,6 @@ impl<S: Simd> Span<S> for Narrow<S> {
 }
 
 /// Larger functions, in 32 bits still. Less its threshold, each is a number of steps and a rest that no step changes.
-#[derive(Clone)]
 pub(super) struct Stepped<S: Simd> {
     steps: [i32x16<S>; 3],
     down: [i32; 3],
@@ -179,9 +172,9 @@ impl<S: Simd> Span<S> for Stepped<S> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, rows: u32) {
+    fn descend(&mut self) {
         for k in 0..3 {
-            self.steps[k] += self.down[k].wrapping_mul(rows as i32);
+            self.steps[k] += self.down[k];
         }
     }
 
@@ -200,7 +193,6 @@ impl<S: Simd> Span<S> for Stepped<S> {
 }
 
 /// Functions in 64 bits, for a triangle of any size.
-#[derive(Clone)]
 pub(super) struct Wide<S: Simd> {
     simd: S,
     functions: [[i64; LANES]; 3],
@@ -226,9 +218,9 @@ impl<S: Simd> Span<S> for Wide<S> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, rows: u32) {
+    fn descend(&mut self) {
         for (functions, down) in self.functions.iter_mut().zip(self.down) {
-            functions.iter_mut().for_each(|function| *function += down * i64::from(rows));
+            functions.iter_mut().for_each(|function| *function += down);
         }
     }
 

@@ -23,12 +23,16 @@
 //! A primitive with a NaN or an infinity in any position is dropped. There are no strips, no
 //! stencil and no viewport but the whole target, and a fragment cannot change its depth.
 
+mod bins;
 mod blend;
 mod clip;
 mod fill;
 mod fragment;
 mod frame;
 mod lanes;
+mod layout;
+mod lists;
+mod outline;
 mod pipeline;
 mod primitives;
 mod samples;
@@ -46,6 +50,7 @@ mod window;
 pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation};
 pub use fragment::{Fragment, Varying};
 pub use frame::{Derivative, Frame, Interpolation, Mesh, Sampling, Settings, render};
+pub(crate) use lists::Lists;
 pub use pipeline::{Compare, Cull, DepthBias, FrontFace, Pipeline, Rect, Topology};
 pub use primitives::Primitives;
 pub use samples::{Samples, sample_positions};

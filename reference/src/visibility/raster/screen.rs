@@ -5,7 +5,7 @@ use glam::{DVec2, DVec4, Vec4};
 use super::clip::Volume;
 use super::lanes::LANES;
 use super::{Pipeline, Rect, sample_positions};
-use crate::InputError;
+use crate::{InputError, math};
 
 /// How far the guard band reaches from the target's centre, in pixels. With 16 subpixel bits two
 /// points then differ by at most 2³¹ units, and an edge function stays within 2⁶².
@@ -88,10 +88,7 @@ impl Screen {
         let limit = self.volume.guard_band;
         let device = DVec2::new(x / w, -y / w).clamp(-limit, limit);
         let steps = device * self.half_size + self.half_size;
-        // From 2⁵² on a double has no fraction, so the sum rounds, and has the whole number in its low bits.
-        let snap = |steps: f64| {
-            ((steps + (3u64 << 51) as f64).to_bits() as i32) << (self.bits - self.subpixel_bits)
-        };
+        let snap = |steps| math::nearest_whole(steps) << (self.bits - self.subpixel_bits);
         Projected { point: [snap(steps.x), snap(steps.y)], depth: (z / w).clamp(0.0, 1.0) as f32 }
     }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16, i32x16, mask32x16};
 
-use super::lanes::{LANES, depths};
+use super::lanes::{LANES, clamped, depths};
 use super::setup::{Batch, Draw};
 use super::{Cull, FrontFace, Rect, Topology};
 
@@ -124,8 +124,11 @@ impl Draw<'_> {
                 }
                 let place = row * SIDE + column;
                 covered = inside.select(covered | (1 << place), covered);
-                all_depths[place as usize] =
-                    depths([functions[1].to_float(), functions[2].to_float()], inverse_area, plane);
+                all_depths[place as usize] = clamped(depths(
+                    [functions[1].to_float(), functions[2].to_float()],
+                    inverse_area,
+                    plane,
+                ));
                 (0..3).for_each(|edge| functions[edge] += across[edge]);
             }
             (0..3).for_each(|edge| starts[edge] += down[edge]);

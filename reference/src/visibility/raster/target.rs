@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::fill::{Hit, Sink, Tile, fill};
 use super::fragment::Source;
+use super::layout::Layout;
 use super::screen::Screen;
 use super::setup::Draw;
 use super::{Blend, Fragment, Pipeline, Primitives, Samples, tiles};
@@ -130,48 +131,20 @@ impl<T: Texel> Target<T> {
         fragment: impl Fn(&Fragment<V>) -> Option<T::Source> + Sync,
     ) -> Result<(), InputError> {
         let (draw, varyings) = shade_vertices(self.depth.size(), pipeline, primitives, vertex)?;
-        let samples = draw.screen.sample_count();
+        let (samples, layout) = (draw.screen.sample_count(), Layout::of(&self.depth));
         tiles::rasterize(
             &draw,
             |primitives, batch| draw.set_up(primitives, batch),
-            (&mut self.depth, &mut self.values),
-            |tile, lists| {
-                let Tile { rect, depth, values } = tile;
-                let mut shade = |Hit {
-                                     batch,
-                                     triangle,
-                                     equations,
-                                     pixel: [left, y],
-                                     covered,
-                                     mut passed,
-                                 }: Hit| {
-                    let source = Source {
-                        draw: &draw,
-                        varyings: &varyings,
-                        triangle,
-                        pieces: &batch.pieces,
-                        equations,
-                    };
-                    let (row, mut kept) = (
-                        &mut values[(y - rect.y) as usize][(left - rect.x) as usize * samples..],
-                        0,
-                    );
-                    while passed != 0 {
-                        let first = passed.trailing_zeros() as usize & !(samples - 1);
-                        let [coverage, mask] = [covered, passed]
-                            .map(|bits| u32::from(bits) >> first & ((1 << samples) - 1));
-                        passed ^= (mask << first) as u16;
-                        let pixel = [left + (first >> samples.trailing_zeros()) as u32, y];
-                        let Some(output) = fragment(&Fragment::new(&source, pixel, coverage, mask))
-                        else {
-                            continue;
-                        };
-                        kept |= (mask << first) as u16;
+            (&layout, &mut layout.tiles(&mut self.depth, layout.split(&mut self.values))),
+            |Tile { rect, depth, values }, lists| {
+                let mut shade = |hit: Hit| {
+                    let row = &mut *values[(hit.pixel[1] - rect.y) as usize];
+                    shade_span((&draw, &varyings), hit, &fragment, |[x, _], mask, output| {
+                        let first = (x - rect.x) as usize * samples;
                         for sample in (0..samples).filter(|sample| mask >> sample & 1 == 1) {
                             row[first + sample].merge(&output, pipeline.blend.as_ref());
                         }
-                    }
-                    kept
+                    })
                 };
                 fill(&draw, (*rect, depth), lists, Sink::Shader(&mut shade));
             },
@@ -198,10 +171,11 @@ impl<T: Texel> Target<T> {
     ) -> Result<(), InputError> {
         let vertex = |index| (position(index), ());
         let (draw, _) = shade_vertices(self.depth.size(), pipeline, primitives, vertex)?;
+        let layout = Layout::of(&self.depth);
         tiles::rasterize(
             &draw,
             |primitives, batch| draw.set_up_with_specks(primitives, batch),
-            (&mut self.depth, &mut self.values),
+            (&layout, &mut layout.tiles(&mut self.depth, layout.split(&mut self.values))),
             |tile, lists| fill(&draw, (tile.rect, &mut tile.depth), lists, sink(&mut tile.values)),
         );
         Ok(())
@@ -239,4 +213,29 @@ pub(super) fn shade_vertices<'a, V: Send>(
         })
         .unzip_into_vecs(&mut vertices, &mut varyings);
     Ok((Draw { screen, pipeline, primitives, vertices }, varyings))
+}
+
+/// Runs `fragment` on each pixel of a span in which a sample passed, and gives the samples that it keeps.
+/// `write` gets each pixel, its samples and its output.
+#[inline(always)]
+pub(super) fn shade_span<V, T>(
+    (draw, varyings): (&Draw, &[V]),
+    Hit { batch, triangle, equations, pixel: [left, y], covered, mut passed }: Hit,
+    fragment: impl Fn(&Fragment<V>) -> Option<T>,
+    mut write: impl FnMut([u32; 2], u32, T),
+) -> u16 {
+    let source = Source { draw, varyings, triangle, pieces: &batch.pieces, equations };
+    let (samples, mut kept) = (draw.screen.sample_count() as u32, 0);
+    while passed != 0 {
+        let first = passed.trailing_zeros() & !(samples - 1);
+        let [coverage, mask] =
+            [covered, passed].map(|bits| u32::from(bits) >> first & ((1 << samples) - 1));
+        passed ^= (mask << first) as u16;
+        let pixel = [left + (first >> samples.trailing_zeros()), y];
+        if let Some(output) = fragment(&Fragment::new(&source, pixel, coverage, mask)) {
+            kept |= (mask << first) as u16;
+            write(pixel, mask, output);
+        }
+    }
+    kept
 }

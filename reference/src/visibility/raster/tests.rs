@@ -126,6 +126,49 @@ fn the_largest_target_overflows_nothing_on_the_finest_grid() {
 }
 
 #[test]
+fn tiles_of_either_size_equal_it() {
+    // One thread takes the larger tiles here, and two or more the smaller.
+    assert_tiled_equals_plain(&Settings::new(530, 400), 30, &mut Random::new(5));
+}
+
+#[test]
+fn a_depth_is_clamped_wherever_it_leaves_its_range() {
+    let (mut random, mut settings) = (Random::new(6), Settings::new(90, 70));
+    for (edge, bias) in [(0.0, 0), (0.0, -9), (1.0, 0), (1.0, 9)] {
+        settings.pipeline.depth_bias.constant = bias;
+        let positions: Vec<_> = (0..60)
+            .map(|_| {
+                let off = [0.0, 1e-7, 1e-6, 0.3][random.below(4) as usize];
+                (random.color() * 2.0 - 1.0).with_z(f32::abs(edge - off)).extend(1.0)
+            })
+            .collect();
+        assert_equals_plain(&settings, &positions, &positions);
+    }
+}
+
+#[test]
+fn lists_equal_a_vector_in_each_pixel() {
+    let (mut random, [width, height]) = (Random::new(7), [530, 400]);
+    let positions: Vec<_> = (0..90).map(|_| (random.color() * 2.4 - 1.2).extend(1.0)).collect();
+    let pipeline = Pipeline { depth_write: false, ..Pipeline::default() };
+    let (primitives, vertex) = (Primitives::sequential(90), |it: usize| (positions[it], ()));
+    let fragment = |it: &Fragment<()>| (it.depth() > 0.1).then(|| (it.primitive(), it.depth()));
+    let mut plain = Target::new(width, height, 1, Vec::new()).unwrap();
+    plain.clear_depth(0.8);
+    plain.draw(&pipeline, primitives, vertex, fragment).unwrap();
+    assert!(plain.values().values().iter().any(|list| list.len() > 3));
+    crate::simd::on_every_machine(|machine| {
+        let depth = crate::Grid::filled(width, height, 0.8);
+        let mut pixels = depth.places();
+        let lists = Lists::draw(depth, &pipeline, primitives, vertex, fragment).unwrap();
+        assert!(
+            pixels.all(|(x, y)| lists.at([x, y]) == plain.values().pixel(x, y)[0]),
+            "{machine}"
+        );
+    });
+}
+
+#[test]
 fn specks_keep_their_order_their_edges_and_their_facing() {
     let mut random = Random::new(4);
     for round in 0..24 {
