@@ -7,6 +7,7 @@
 //! with its centre at (0.5, 0.5), counter-clockwise front faces, linear colour with straight alpha.
 
 mod array;
+mod buckets;
 pub mod camera;
 pub mod color;
 mod crowd;

@@ -1,8 +1,10 @@
-//! Each built-in case as two tests: the reference against its golden, and every twin against it.
+//! Each built-in case as two tests: the reference against its golden at every SIMD level and
+//! thread count, and every twin against it.
 
 use libtest_mimic::Trial;
 use refrast::Subject;
 use refrast::golden::CaseFile;
+use refrast::reference::simd::on_every_machine;
 use refrast::runner::{Outcome, Status};
 
 use crate::harness::on_each_adapter;
@@ -11,8 +13,12 @@ pub fn trials(file: CaseFile) -> [Trial; 2] {
     let [golden, gpu] = ["golden", "gpu"].map(|half| format!("{}::{half}", file.id()));
     let same_file = file.clone();
     let golden = Trial::test(golden, move || {
-        let outcome = Outcome::of_reference(&Subject::open(&file)?)?;
-        if outcome.status == Status::Pass { Ok(()) } else { Err(outcome.into()) }
+        let subject = Subject::open(&file)?;
+        on_every_machine(|machine| {
+            let outcome = Outcome::of_reference(&subject).unwrap();
+            assert!(outcome.status == Status::Pass, "{machine}\n{outcome}");
+        });
+        Ok(())
     });
     let twin = on_each_adapter(gpu, move |gpu| {
         let outcome = Outcome::of_twin(&Subject::open(&same_file).unwrap(), gpu).unwrap();

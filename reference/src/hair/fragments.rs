@@ -6,6 +6,7 @@ use bytemuck::zeroed_vec;
 use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
+use crate::buckets::Buckets;
 use crate::raster::{Compare, Lists, Mesh, Primitives, Settings};
 use crate::{Grid, InputError, limits, validate};
 
@@ -72,16 +73,12 @@ impl Fragments {
 
     /// Which fragments each pixel of a frame of this width and height has.
     pub fn by_pixel(&self, [width, height]: [u32; 2]) -> ByPixel {
-        let offset = |&[x, y]: &[u32; 2]| (y * width + x) as usize;
-        let mut starts = vec![0u32; (width * height) as usize + 1];
-        self.pixels.iter().for_each(|pixel| starts[offset(pixel)] += 1);
-        (1..starts.len()).for_each(|pixel| starts[pixel] += starts[pixel - 1]);
-        let mut ids = vec![0; self.pixels.len()];
-        for (id, pixel) in self.pixels.iter().enumerate().rev() {
-            starts[offset(pixel)] -= 1;
-            ids[starts[offset(pixel)] as usize] = id as u32;
-        }
-        ByPixel { starts, ids }
+        let offsets = self
+            .pixels
+            .iter()
+            .enumerate()
+            .map(|(id, &[x, y])| (id as u32, (y * width + x) as usize));
+        ByPixel(Buckets::new((width * height) as usize, offsets))
     }
 
     fn validate(&self, [width, height]: [u32; 2]) -> Result<(), InputError> {
@@ -108,16 +105,13 @@ fn validate_colors(field: &str, colors: &[Vec4], count: usize) -> Result<(), Inp
 
 /// The fragments of each pixel.
 #[derive(Clone, Debug)]
-pub struct ByPixel {
-    starts: Vec<u32>,
-    ids: Vec<u32>,
-}
+pub struct ByPixel(Buckets<u32>);
 
 impl ByPixel {
     /// Those of the pixel at this offset, in the order of their submission.
     #[inline]
     pub fn of(&self, pixel: usize) -> &[u32] {
-        &self.ids[self.starts[pixel] as usize..self.starts[pixel + 1] as usize]
+        self.0.of(pixel)
     }
 }
 

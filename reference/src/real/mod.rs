@@ -160,3 +160,21 @@ impl Real for f32 {
         libm::log2f(self)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn at_floor_takes_the_floor() {
+        let sampled = (0..=MAX_WHOLE.to_bits()).step_by(4099).map(f32::from_bits);
+        let halves =
+            (0..64).flat_map(|it| [it as f32, (1 << 23) as f32 - it as f32]).map(|it| it / 2.0);
+        for near in sampled.chain(halves).flat_map(|it| [it, -it]) {
+            for value in [near.next_down(), near, near.next_up()] {
+                let floor = value.at_floor(|whole| Vector([whole as f32]))[0];
+                assert_eq!(floor, value.floor(), "{value}");
+            }
+        }
+    }
+}

@@ -8,6 +8,7 @@ pub use agent::{FAN, Move, Situation};
 use glam::Vec2;
 use rayon::prelude::*;
 
+use crate::buckets::Buckets;
 use crate::{Grid, InputError, bin, limits, validate};
 
 /// The target of an agent that has left the crowd. It stands still, and nobody avoids it.
@@ -147,7 +148,10 @@ impl Surroundings<'_> {
 /// The crowd one step later. Every agent decides on the state before the step.
 pub fn step(crowd: &Crowd, around: Surroundings, options: &Options) -> Result<Crowd, InputError> {
     let layout = around.validate(crowd, options)?;
-    let moved = (0..crowd.positions.len()).into_par_iter().with_min_len(256).map(|id| {
+    // Row by row, an agent finds its neighbours in the cache.
+    let rows = crowd.positions.iter().enumerate().map(|(id, at)| (id, at.y as usize));
+    let order = Buckets::new(around.potentials[0].height() as usize, rows);
+    let moved = order.entries().par_iter().with_min_len(256).map(|&id| {
         let situation = Situation::new(id, crowd, around, (&layout, options));
         let (position, velocity) = match situation.moves::<f32>() {
             None => (crowd.positions[id], Vec2::ZERO),
@@ -158,8 +162,11 @@ pub fn step(crowd: &Crowd, around: Surroundings, options: &Options) -> Result<Cr
                 (best.position.into(), best.velocity.into())
             }
         };
-        (position, (velocity, situation.next_target()))
+        (position, velocity, situation.next_target())
     });
-    let (positions, (velocities, targets)) = moved.unzip();
-    Ok(Crowd { positions, velocities, targets })
+    let mut next = crowd.clone();
+    for (&id, moved) in order.entries().iter().zip(moved.collect::<Vec<_>>()) {
+        (next.positions[id], next.velocities[id], next.targets[id]) = moved;
+    }
+    Ok(next)
 }

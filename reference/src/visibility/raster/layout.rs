@@ -1,8 +1,8 @@
 //! How a target is divided into square tiles, numbered row by row.
 
-use super::bins::Places;
 use super::fill::Tile;
 use super::{Rect, Samples};
+use crate::buckets::Places;
 
 /// The side of a tile in pixels, as a power of two. The larger is faster, if each thread gets enough.
 const TILE_BITS: [u32; 2] = [6, 7];

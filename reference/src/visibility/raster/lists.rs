@@ -3,17 +3,17 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::bins::Bins;
 use super::fill::{Hit, Sink, Tile, fill};
 use super::layout::Layout;
 use super::target::{shade_span, shade_vertices};
 use super::{Fragment, Pipeline, Primitives, Samples, tiles};
+use crate::buckets::Buckets;
 use crate::{Grid, InputError};
 
 /// What a `Target<Vec<T>>` of one sample would hold.
 pub(crate) struct Lists<T> {
     layout: Layout,
-    tiles: Vec<Bins<T>>,
+    tiles: Vec<Buckets<T>>,
 }
 
 impl<T: Copy + Default + Send> Lists<T> {
@@ -43,9 +43,10 @@ impl<T: Copy + Default + Send> Lists<T> {
             },
         );
         let by_pixel = |Tile { values: pool, .. }: Tile<Vec<(T, u32)>>| {
-            let mut bins = Bins::default();
-            bins.sort(1 << (2 * layout.bits), pool.iter().map(|&(it, pixel)| (it, pixel as usize)));
-            bins
+            Buckets::new(
+                1 << (2 * layout.bits),
+                pool.iter().map(|&(it, pixel)| (it, pixel as usize)),
+            )
         };
         let tiles = tiles.into_par_iter().with_max_len(1).map(by_pixel).collect();
         Ok(Self { layout, tiles })

@@ -23,7 +23,6 @@
 //! A primitive with a NaN or an infinity in any position is dropped. There are no strips, no
 //! stencil and no viewport but the whole target, and a fragment cannot change its depth.
 
-mod bins;
 mod blend;
 mod clip;
 mod fill;

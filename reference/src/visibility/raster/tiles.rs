@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::bins::Bins;
 use super::fill::{List, Tile};
 use super::layout::Layout;
 use super::setup::{BATCH, Batch, Draw};
 use super::specks::Run;
+use crate::buckets::Buckets;
 
 /// How many batches each thread sets up before the tiles consume them. They then stay in the cache.
 const BATCHES_A_THREAD: usize = 8;
@@ -46,9 +46,9 @@ pub(super) fn rasterize<T: Send>(
 #[derive(Default)]
 struct Binned {
     batch: Batch,
-    triangles: Bins<u16>,
+    triangles: Buckets<u16>,
     runs: Vec<Run>,
-    specks: Bins<u32>,
+    specks: Buckets<u32>,
 }
 
 impl Binned {
