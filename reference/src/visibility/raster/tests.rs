@@ -134,14 +134,14 @@ fn tiles_of_either_size_equal_it() {
 #[test]
 fn a_depth_is_clamped_wherever_it_leaves_its_range() {
     let (mut random, mut settings) = (Random::new(6), Settings::new(90, 70));
-    for (edge, bias) in [(0.0, 0), (0.0, -9), (1.0, 0), (1.0, 9)] {
-        settings.pipeline.depth_bias.constant = bias;
-        let positions: Vec<_> = (0..60)
-            .map(|_| {
-                let off = [0.0, 1e-7, 1e-6, 0.3][random.below(4) as usize];
-                (random.color() * 2.0 - 1.0).with_z(f32::abs(edge - off)).extend(1.0)
-            })
-            .collect();
+    // A bias of about a quarter takes a part of some triangles out of range.
+    for (bias, compare) in [(-1 << 22, Compare::Less), (1 << 22, Compare::Always)] {
+        (settings.pipeline.depth_bias.constant, settings.pipeline.depth_compare) = (bias, compare);
+        let corner = |_| {
+            (random.color() * glam::vec3(2.0, 2.0, 1.0)).extend(1.0)
+                - glam::vec4(1.0, 1.0, 0.0, 0.0)
+        };
+        let positions: Vec<_> = (0..60).map(corner).collect();
         assert_equals_plain(&settings, &positions, &positions);
     }
 }
