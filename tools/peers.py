@@ -182,6 +182,16 @@ def measure(row: Row, rounds: int) -> str:
     return f"| {row.work} | {1e3 * ours:,.1f} | {row.against} | {1e3 * theirs:,.1f} | {result} |"
 
 
+def stage_lines() -> Iterator[str]:
+    yield "| Case | Work | Reference, ms | Twin on lavapipe, ms |\n" + "| --- " * 4 + "|"
+    for path in sorted((ROOT / "benches/cases").glob("*.toml")):
+        text = path.read_text("utf-8")
+        if "stage = " in text:
+            sides = stage(path), stage(path, "--on=gpu", "--adapter=lavapipe", repeat=3)
+            ours, twin = (f"{1e3 * side():,.1f}" for side in sides)
+            yield f"| `{path.stem}` | {text.splitlines()[0].strip('# .')} | {ours} | {twin} |"
+
+
 def totals() -> Iterator[str]:
     frame = case("crowd", agents=65_536, max_level=11)
     command: list[str | Path] = [REFRAST, "eval", frame, "-o", SCRATCH / "out"]
@@ -196,8 +206,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="only the rows with one of these in their work")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--stages", action="store_true", help="time each stage and its twin instead")
     args = parser.parse_args()
     peers = install()
+    if args.stages:
+        print(*stage_lines(), sep="\n")
+        return
     # A child's peak memory starts from its parent's, so this comes before any picture is loaded.
     sums = [] if args.words else list(totals())
     print("| Work | ms | Against | ms | Result | Target |\n" + "| --- " * 6 + "|")

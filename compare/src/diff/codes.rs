@@ -1,43 +1,45 @@
-//! The path for two 8-bit images: each pair of codes is judged once, and pixels look theirs up.
+//! The path for two 8-bit colour images: each pair of codes is judged once, and pixels look theirs up.
 
 use std::ops::Range;
 
 use refrast_reference::{Image, Texels};
 
 use super::Tolerance;
-use super::pair::{Miss, Pair, step_of, stored_channels};
+use super::pair::{Miss, Pair, step_of};
 
 /// The pairs of codes. A smaller image is not worth their table.
 const PAIRS: usize = 1 << 16;
 
-pub(super) struct Codes<'a> {
+pub(super) struct Codes<'a, const CHANNELS: usize> {
     images: [&'a Image; 2],
-    codes: [&'a [u8]; 2],
-    channels: &'static [usize],
-    /// The gap of each pair, or 0 if it is allowed.
-    gaps: Vec<f64>,
+    pixels: [&'a [[u8; CHANNELS]]; 2],
+    /// The bits of each pair's gap, or 0 if it is allowed. They are ordered as the gaps are.
+    gaps: Box<[u64; PAIRS]>,
 }
 
-impl<'a> Codes<'a> {
-    /// `None` unless both are large, with the same 8-bit channels. They hold for this `tolerance` alone.
-    pub fn new(images @ [a, b]: [&'a Image; 2], tolerance: &Tolerance) -> Option<Self> {
-        let [Texels::U8(expected), Texels::U8(got)] = images.map(Image::texels) else {
-            return None;
-        };
-        if a.channels() != b.channels() || a.area() < PAIRS {
-            return None;
-        }
-        let step = step_of(images);
+impl<'a, const CHANNELS: usize> Codes<'a, CHANNELS> {
+    /// `None` unless both are large, and have these 8-bit channels. They hold for this `tolerance` alone.
+    pub fn new(images: [&'a Image; 2], tolerance: &Tolerance) -> Option<Self> {
+        let [a, b] = images.map(|it| match it.texels() {
+            Texels::U8(codes) if it.channels() == CHANNELS && it.area() >= PAIRS => {
+                Some(codes.as_chunks().0)
+            }
+            _ => None,
+        });
+        let (pixels, step) = ([a?, b?], step_of(images));
         let gap = |pair: usize| {
             let values = [pair >> 8, pair & 0xFF].map(|code| f64::from(code as f32 / 255.0));
-            tolerance.excess(values, (values[0] - values[1]).abs(), step).unwrap_or(0.0)
+            tolerance.excess(values, (values[0] - values[1]).abs(), step).map_or(0, f64::to_bits)
         };
-        let (channels, gaps) = (stored_channels(a.channels()), (0..PAIRS).map(gap).collect());
-        Some(Self { images, codes: [expected, got], channels, gaps })
+        Some(Self {
+            images,
+            pixels,
+            gaps: (0..PAIRS).map(gap).collect::<Vec<_>>().try_into().ok()?,
+        })
     }
 }
 
-impl Pair for Codes<'_> {
+impl<const CHANNELS: usize> Pair for Codes<'_, CHANNELS> {
     fn shapes(&self) -> [Vec<usize>; 2] {
         self.images.shapes()
     }
@@ -50,18 +52,16 @@ impl Pair for Codes<'_> {
         self.images.are_identical(elements)
     }
 
+    fn miss(&self, expected: usize, got: usize, tolerance: &Tolerance) -> Option<Miss> {
+        self.images.miss(expected, got, tolerance)
+    }
+
     #[inline(always)]
-    fn miss(&self, expected: usize, got: usize, _: &Tolerance) -> Option<Miss> {
-        let count = self.channels.len();
-        let (a, b) =
-            (&self.codes[0][expected * count..][..count], &self.codes[1][got * count..][..count]);
-        let (mut offset, mut worst) = (0, 0.0);
-        for ((&a, &b), &channel) in a.iter().zip(b).zip(self.channels) {
-            let gap = self.gaps[usize::from(a) << 8 | usize::from(b)];
-            offset = std::hint::select_unpredictable(gap > worst, channel, offset);
-            worst = if gap > worst { gap } else { worst };
-        }
-        (worst > 0.0).then_some(Miss { offset: 4 * got + offset, gap: worst })
+    fn gap(&self, element: usize, _: &Tolerance) -> f64 {
+        let pairs = self.pixels[0][element].into_iter().zip(self.pixels[1][element]);
+        f64::from_bits(
+            pairs.map(|(a, b)| self.gaps[usize::from(a) << 8 | usize::from(b)]).fold(0, u64::max),
+        )
     }
 
     fn texts(&self, offset: usize) -> [String; 2] {
@@ -80,17 +80,21 @@ mod tests {
     fn the_table_equals_the_plain_comparison() {
         let mut random = Random::new(1);
         let limits = [(0.0, 0.0, 0), (2.0 / 255.0, 0.0, 0), (0.0, 0.02, 0), (0.0, 0.0, 3)];
-        for channels in 1..=4 {
+        for channels in [3, 4] {
             let codes: Vec<_> = (0..PAIRS * channels).map(|_| random.below(256) as u8).collect();
             let near = codes.iter().map(|it| it.saturating_add(random.below(5) as u8)).collect();
             let [a, b] =
                 [codes, near].map(|it| Image::new([256; 2], channels, Texels::U8(it)).unwrap());
+            let takes = |it: Tolerance| {
+                [Codes::<3>::new([&a, &b], &it).is_some(), Codes::<4>::new([&a, &b], &it).is_some()]
+            };
+            assert!(takes(Tolerance::default())[channels - 3]);
             for (absolute, relative, ulps) in limits {
                 let mut rules = Rules::within(Tolerance::new(absolute, relative, ulps));
-                rules.excuses_edges = channels % 2 == 0;
+                rules.excuses_edges = channels == 3;
                 let plain = rules.compare(&[&a, &b]);
                 assert!(plain.differing > 0);
-                assert!(rules.compare(&Codes::new([&a, &b], &rules.tolerance).unwrap()) == plain);
+                assert!(rules.images(&a, &b) == plain);
             }
         }
     }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use rayon::prelude::*;
 use refrast_reference::Image;
 use refrast_reference::color::from_srgb;
 use serde::Serialize;
 
-use super::pair::{pixel_miss, step_of, stored_channels};
+use super::pair::{pixel_miss, step_of};
 use super::tolerance::Step;
 use super::{Difference, Tolerance};
 
@@ -107,7 +108,9 @@ impl Difference {
             .chain(sides.map(|it| Hint::PremultipliedAlpha { second_is_premultiplied: it }))
             .chain(shifts)
             .chain(pitches)
-            .find(|hint| hint.explains(images, &samples, self.rules.tolerance))
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .find_first(|hint| hint.explains(images, &samples, self.rules.tolerance))
     }
 }
 
@@ -171,7 +174,7 @@ impl Hint {
 
 /// The pixel that starts at this value of `image`, were that stored with so many `channels`.
 fn starting_at(image: &Image, first: usize, channels: usize) -> Option<[f32; 4]> {
-    let stored = stored_channels(channels);
+    let stored: &[usize] = [&[0][..], &[0, 3], &[0, 1, 2], &[0, 1, 2, 3]][channels - 1];
     let value = |k: usize| image.pixel((first + k) / channels)[stored[(first + k) % channels]];
     (first + channels <= image.area() * channels).then(|| match channels {
         1 => [value(0), value(0), value(0), 1.0],

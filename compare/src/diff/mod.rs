@@ -18,6 +18,8 @@ mod hint;
 mod pair;
 mod tolerance;
 
+use std::hint::select_unpredictable;
+
 use codes::Codes;
 pub use difference::Difference;
 use difference::Mark;
@@ -64,10 +66,12 @@ impl Rules {
 
     /// Compares two images as RGBA, and counts the pixels that differ. Different sizes fail.
     pub fn images(&self, expected: &Image, got: &Image) -> Difference {
-        match Codes::new([expected, got], &self.tolerance) {
-            Some(codes) => self.compare(&codes),
-            None => self.compare(&[expected, got]),
-        }
+        let images = [expected, got];
+        let looked_up = match expected.channels() {
+            3 => Codes::<3>::new(images, &self.tolerance).map(|it| self.compare(&it)),
+            _ => Codes::<4>::new(images, &self.tolerance).map(|it| self.compare(&it)),
+        };
+        looked_up.unwrap_or_else(|| self.compare(&images))
     }
 
     fn compare(&self, pair: &impl Pair) -> Difference {
@@ -82,27 +86,8 @@ impl Rules {
             .flat_map(|&it| lattice.rows_in(it))
             .for_each(|row| marks[row].fill(Mark::Ignored));
 
-        let tasks = marks.par_chunks_mut(TASK).enumerate().map(|(task, marks)| {
-            let mut worst = Vec::new();
-            for (first, run) in (task * TASK..).step_by(RUN).zip(marks.chunks_mut(RUN)) {
-                if pair.are_identical(first..first + run.len()) {
-                    continue;
-                }
-                for (element, mark) in (first..).zip(run).filter(|(_, mark)| **mark == Mark::Same) {
-                    let Some(miss) = pair.miss(element, element, &self.tolerance) else { continue };
-                    if self.excuses_edges
-                        && miss.gap.is_finite()
-                        && self.is_a_moved_edge(pair, lattice, element)
-                    {
-                        *mark = Mark::Edge;
-                    } else {
-                        *mark = Mark::Differs;
-                        keep_worst(&mut worst, miss);
-                    }
-                }
-            }
-            worst
-        });
+        let tasks = marks.par_chunks_mut(TASK).enumerate();
+        let tasks = tasks.map(|(task, marks)| self.mark(pair, lattice, task * TASK, marks));
         let mut worst = Vec::new();
         tasks
             .collect::<Vec<_>>()
@@ -119,6 +104,41 @@ impl Rules {
             }
         };
         Difference::of_marks(marks, lattice, worst.into_iter().map(offender).collect(), self)
+    }
+
+    /// Sets the `marks` of the elements from `first` on, and gives the worst of them.
+    fn mark(
+        &self,
+        pair: &impl Pair,
+        lattice: Lattice,
+        first: usize,
+        marks: &mut [Mark],
+    ) -> Vec<Miss> {
+        // Only a gap that is among the worst so far, or may be an edge, takes a branch.
+        let (mut worst, mut notable) = (Vec::new(), 0.0);
+        for (first, run) in (first..).step_by(RUN).zip(marks.chunks_mut(RUN)) {
+            if pair.are_identical(first..first + run.len()) {
+                continue;
+            }
+            for (element, mark) in (first..).zip(run).filter(|(_, mark)| **mark == Mark::Same) {
+                let gap = pair.gap(element, &self.tolerance);
+                *mark = select_unpredictable(gap > 0.0, Mark::Differs, Mark::Same);
+                if gap <= notable {
+                    continue;
+                }
+                if self.excuses_edges
+                    && gap.is_finite()
+                    && self.is_a_moved_edge(pair, lattice, element)
+                {
+                    *mark = Mark::Edge;
+                } else if let Some(miss) = pair.miss(element, element, &self.tolerance) {
+                    keep_worst(&mut worst, miss);
+                    let least = worst.get(NAMED - 1).filter(|_| !self.excuses_edges);
+                    notable = least.map_or(0.0, |it| it.gap);
+                }
+            }
+        }
+        worst
     }
 
     fn is_a_moved_edge(&self, pair: &impl Pair, lattice: Lattice, element: usize) -> bool {

@@ -28,6 +28,12 @@ pub(super) trait Pair: Sync {
     /// How the element `got` misses the element `expected`, if it does.
     fn miss(&self, expected: usize, got: usize, tolerance: &Tolerance) -> Option<Miss>;
 
+    /// The gap by which an element misses its like, or 0.
+    #[inline]
+    fn gap(&self, element: usize, tolerance: &Tolerance) -> f64 {
+        self.miss(element, element, tolerance).map_or(0.0, |it| it.gap)
+    }
+
     /// Both values at `offset`.
     fn texts(&self, offset: usize) -> [String; 2];
 }
@@ -102,11 +108,6 @@ impl Pair for [&Image; 2] {
             format!("{value:?}{}", code.unwrap_or_default())
         })
     }
-}
-
-/// Which of red, green, blue and alpha each of so many stored channels first stands for.
-pub(super) fn stored_channels(count: usize) -> &'static [usize] {
-    [&[0][..], &[0, 3], &[0, 1, 2], &[0, 1, 2, 3]][count - 1]
 }
 
 #[inline]
