@@ -12,6 +12,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import time
 import venv
 from collections.abc import Callable, Iterator
@@ -189,7 +190,8 @@ def stage_lines() -> Iterator[str]:
         if "stage = " in text:
             sides = stage(path), stage(path, "--on=gpu", "--adapter=lavapipe", repeat=3)
             ours, twin = (f"{1e3 * side():,.1f}" for side in sides)
-            yield f"| `{path.stem}` | {text.splitlines()[0].strip('# .')} | {ours} | {twin} |"
+            count, things = text.splitlines()[0].strip("# .").split(" ", 1)
+            yield f"| `{path.stem}` | {int(count):,} {things} | {ours} | {twin} |"
 
 
 def totals() -> Iterator[str]:
@@ -198,15 +200,19 @@ def totals() -> Iterator[str]:
     usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)[2]
     triangles = importlib.import_module("numpy").load(SCRATCH / "out/triangles.npy").sum()
     yield f"A frame of {triangles / 1e6:.1f} M triangles takes {usage.ru_maxrss / 1e6:.2f} GB."
-    seconds = timed(lambda: output(REFRAST, "run", "--adapter=lavapipe"))()
-    yield f"The built-in suite takes {seconds:.0f} s on lavapipe."
+    with tempfile.TemporaryDirectory() as cache:
+        command = ["env", f"MESA_SHADER_CACHE_DIR={cache}", REFRAST, "run", "--adapter=lavapipe"]
+        first, again = (timed(partial(output, *command))() for _ in range(2))
+    yield f"The built-in suite takes {first:.0f} s on lavapipe, and {again:.0f} s once Mesa caches."
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="only the rows with one of these in their work")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--stages", action="store_true", help="time each stage and its twin instead")
+    parser.add_argument(
+        "--stages", action="store_true", help="time each stage and its twin instead"
+    )
     args = parser.parse_args()
     peers = install()
     if args.stages:

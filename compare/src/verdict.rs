@@ -97,7 +97,11 @@ impl fmt::Display for Verdict {
         if self.checks.is_empty() {
             return f.write_str("FAIL nothing was checked");
         }
-        let checks = self.checks.iter().map(Check::to_string);
+        // A scene has some sixty checks, which would bury those that failed.
+        let (shown, held): (Vec<_>, Vec<_>) =
+            self.checks.iter().partition(|it| self.first_wrong.is_none() || !it.passed());
+        let held = (!held.is_empty()).then(|| format!("ok   {} other checks", held.len()));
+        let checks = shown.into_iter().map(Check::to_string).chain(held);
         let figures = self
             .figures
             .iter()
