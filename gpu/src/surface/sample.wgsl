@@ -7,7 +7,7 @@
 //   look_up_unfiltered  per lookup  the same for 32-bit texels, which WebGPU does not filter: the
 //                                   sampler only finds each texel
 //   compare             per lookup  depths, depth_sampler -> results
-//   cover, copy_depth   a draw      source_depths -> one layer of depths
+//   cover, copy_depth   a draw      source_depths -> one layer of depths; a replacement's are not run
 
 struct Params {
     // Of `finer`, or of level 0.
