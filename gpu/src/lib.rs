@@ -1,7 +1,8 @@
 //! Every stage of refrast on wgpu: the twins of the CPU reference.
 //!
 //! A twin shares its types and its checks of input with the reference, and never takes a result from
-//! it. Each stays within WebGPU's default limits and features, and splits work that exceeds them.
+//! it. Each stays within WebGPU's default limits and features, and splits work that exceeds them
+//! or refuses it as [`Error::Unsupported`].
 //!
 //! A stage's `encode` functions record into the caller's encoder and leave their results on the GPU.
 //! The function named as in the reference uploads, encodes, submits and reads back.

@@ -106,6 +106,12 @@ fn peel(
     homes: &Buffer<u32>,
     ids: &Buffer<u32>,
 ) -> Result<(), Error> {
+    // Each pass takes some of the 4,096 command buffers that wgpu lets wait on Metal.
+    if gpu.adapter().info().backend == wgpu::Backend::Metal
+        && params.capacity.min(params.agent_count) > 256
+    {
+        return Err(Error::Unsupported("on Metal, `peel` takes a capacity of up to 256".into()));
+    }
     let winners = gpu.attachment("winners", params.grid, TextureFormat::R32Uint, 1)?;
     let depth = gpu.depth_attachment(params.grid, 1)?;
     let topology = wgpu::PrimitiveTopology::PointList;

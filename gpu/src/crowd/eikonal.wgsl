@@ -78,11 +78,9 @@ fn load(cell: vec2<i32>) -> vec4<f32> {
     if is_on_grid(cell) {
         for (var field = 0u; field < params.fields; field++) {
             let word = stored[(field >> params.half) * area() + index_of(cell)];
-            if params.half != 0u {
-                times[field] = unpack2x16float(word)[field & 1u];
-            } else {
-                times[field] = bitcast<f32>(word);
-            }
+            let time = select(bitcast<f32>(word), unpack2x16float(word)[field & 1u], params.half != 0u);
+            // Direct3D's FXC cannot assign to a lane whose index it does not know.
+            times = select(times, vec4(time), vec4(field) == vec4(0u, 1u, 2u, 3u));
         }
     }
     return times;
@@ -152,9 +150,9 @@ fn upwind(a: vec4<f32>, b: vec4<f32>, crossing: f32) -> vec4<f32> {
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn relax(invocation: Invocation) {
-    // The last row of a folded dispatch has workgroups to spare. They find no cell.
+    // The last row of a folded dispatch has workgroups to spare. They find no cell, even in their halo.
     let is_listed = workgroup_index(invocation) < counters.this_round;
-    var block = params.blocks.x * params.blocks.y;
+    var block = params.blocks.x * (params.blocks.y + 1u);
     if is_listed {
         block = blocks[workgroup_index(invocation)].listed[params.color];
         atomicStore(&blocks[block].is_waiting, 0u);

@@ -8,8 +8,9 @@ use crate::{Error, Gpu};
 /// One instance for the process: dropping an OpenGL instance closes the display under the others.
 static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(|| {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    // wgpu's debug flags follow the build profile; results and speed should not.
-    descriptor.flags = wgpu::InstanceFlags::empty();
+    // wgpu's debug flags follow the build profile; results and speed should not. But a user's shader may
+    // write any indirect arguments, which unchecked could take the device down.
+    descriptor.flags = wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
     wgpu::Instance::new(descriptor.with_env())
 });
 

@@ -101,7 +101,7 @@ impl Gpu {
         };
         let (pipeline, group) = self.render_pipeline(shader, &state, bindings)?;
 
-        let mut recording = begin(encoder, pass);
+        let mut recording = pass.begin(encoder);
         recording.set_pipeline(&pipeline);
         recording.set_bind_group(0, &group, &[]);
         match draw {
@@ -122,50 +122,51 @@ impl Gpu {
 
     /// Records the filling of `texture` with one colour.
     pub(crate) fn clear(&self, encoder: &mut CommandEncoder, texture: &Texture, color: [f32; 4]) {
-        begin(
-            encoder,
-            &Pass { colors: &[ColorTarget::new(texture, Some(color))], ..Default::default() },
-        );
+        Pass { colors: &[ColorTarget::new(texture, Some(color))], ..Default::default() }
+            .begin(encoder);
     }
 }
 
-fn begin<'a>(encoder: &'a mut CommandEncoder, pass: &Pass) -> wgpu::RenderPass<'a> {
-    fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
-        let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
-        wgpu::Operations { load, store: wgpu::StoreOp::Store }
-    }
-    let view = |texture: &Texture, base_array_layer| {
-        let (dimension, array_layer_count) = (Some(wgpu::TextureViewDimension::D2), Some(1));
-        texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension,
-            base_array_layer,
-            array_layer_count,
+impl Pass<'_> {
+    /// Opens it on its attachments, with no pipeline yet.
+    pub fn begin<'a>(&self, encoder: &'a mut CommandEncoder) -> wgpu::RenderPass<'a> {
+        fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
+            let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
+            wgpu::Operations { load, store: wgpu::StoreOp::Store }
+        }
+        let view = |texture: &Texture, base_array_layer| {
+            let (dimension, array_layer_count) = (Some(wgpu::TextureViewDimension::D2), Some(1));
+            texture.create_view(&wgpu::TextureViewDescriptor {
+                dimension,
+                base_array_layer,
+                array_layer_count,
+                ..Default::default()
+            })
+        };
+        let views: Vec<_> = self
+            .colors
+            .iter()
+            .map(|it| (view(it.texture, 0), it.resolve.map(|it| view(it, 0))))
+            .collect();
+        let colors = self.colors.iter().zip(&views).map(|(target, (view, resolve))| {
+            let clear = target.clear.map(|color| color.map(f64::from));
+            let ops = operations(clear.map(|[r, g, b, a]| wgpu::Color { r, g, b, a }));
+            Some(wgpu::RenderPassColorAttachment {
+                view,
+                depth_slice: None,
+                resolve_target: resolve.as_ref(),
+                ops,
+            })
+        });
+        let depth = self.depth.map(|it| (view(it.texture, it.layer), it.clear));
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some(self.vertex),
+            color_attachments: &colors.collect::<Vec<_>>(),
+            depth_stencil_attachment: depth.as_ref().map(|(view, clear)| {
+                let depth_ops = Some(operations(*clear));
+                wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
+            }),
             ..Default::default()
         })
-    };
-    let views: Vec<_> = pass
-        .colors
-        .iter()
-        .map(|it| (view(it.texture, 0), it.resolve.map(|it| view(it, 0))))
-        .collect();
-    let colors = pass.colors.iter().zip(&views).map(|(target, (view, resolve))| {
-        let clear = target.clear.map(|color| color.map(f64::from));
-        let ops = operations(clear.map(|[r, g, b, a]| wgpu::Color { r, g, b, a }));
-        Some(wgpu::RenderPassColorAttachment {
-            view,
-            depth_slice: None,
-            resolve_target: resolve.as_ref(),
-            ops,
-        })
-    });
-    let depth = pass.depth.map(|it| (view(it.texture, it.layer), it.clear));
-    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        label: Some(pass.vertex),
-        color_attachments: &colors.collect::<Vec<_>>(),
-        depth_stencil_attachment: depth.as_ref().map(|(view, clear)| {
-            let depth_ops = Some(operations(*clear));
-            wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
-        }),
-        ..Default::default()
-    })
+    }
 }

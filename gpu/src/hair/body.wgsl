@@ -35,5 +35,6 @@ fn place(@builtin(vertex_index) index: u32) -> Varyings {
 fn shade(in: Varyings) -> @location(0) vec4<f32> {
     let normal = unit(in.normal);
     let direct = look.light * (0.4 * soft_shadow(in.position) * max(dot(normal, look.to_light), 0.0));
-    return vec4(in.color * (sky * (0.7 + 0.3 * normal.y) + direct), 1.0);
+    // The target holds halves.
+    return vec4(min(in.color * (sky * (0.7 + 0.3 * normal.y) + direct), vec3(65504.0)), 1.0);
 }

@@ -124,11 +124,7 @@ impl Source {
             payload: Self::PLAIN_PAYLOAD,
             count: None,
             occluder: None,
-            backdrop: gpu.upload_texture(
-                "backdrop",
-                &backdrop.map(|it| it.extend(1.0)),
-                TextureFormat::Rgba32Float,
-            )?,
+            backdrop: gpu.upload_colors("backdrop", backdrop)?,
         })
     }
 

@@ -31,7 +31,9 @@ fn place(@builtin(vertex_index) index: u32) -> Varyings {
     var position = bitcast<vec4<f32>>(corners[index].position);
     if is_list != 0u {
         let centre = (position.xy + 0.5) / vec2<f32>(frame.size) * 2.0 - 1.0;
-        position = vec4(centre.x, -centre.y, saturate(position.z), 1.0);
+        // It is clamped as bits, since it may be infinite.
+        let depth = clamp(bitcast<i32>(corners[index].position.z), 0, bitcast<i32>(1.0f));
+        position = vec4(centre.x, -centre.y, bitcast<f32>(depth), 1.0);
     }
     return Varyings(position, corners[index].id, index, corners[index].color);
 }

@@ -3,6 +3,7 @@
 use glam::Vec3;
 use refrast_reference::portrait::{BACKDROP, SKY, Setup, Transparency};
 use refrast_reference::{Grid, ppll::Options};
+use refrast_reference::{InputError, validate};
 use wgpu::{PrimitiveTopology, TextureFormat};
 
 use super::fiber::{look_bindings, shadow_bindings};
@@ -61,6 +62,11 @@ pub fn draw(
     body: &BodyBuffers,
 ) -> Result<Grid<Vec3>, Error> {
     setup.validate()?;
+    validate::length("normals", body.normals.len(), body.positions.len())?;
+    validate::length("colors", body.colors.len(), body.positions.len())?;
+    if !(strands.positions.size()[1] as usize).is_multiple_of(colors.len()) {
+        return Err(InputError::new("colors", "do not divide the strands evenly").into());
+    }
     let (size, [vertices, count]) = (setup.view.size, strands.positions.size());
     let segments = ((vertices - 1) * count) as usize;
     let maps = [

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3, Vec4};
 use half::f16;
 use refrast_reference::studio::{AMBIENT, BACKDROP, CLAY, GLOSS, LIGHTS, Shot};
-use refrast_reference::{Grid, limits};
+use refrast_reference::{Grid, limits, validate};
 use wgpu::TextureFormat;
 
 use crate::device::{ColorTarget, DepthTarget, Draw, Pass};
@@ -59,6 +59,8 @@ pub fn draw(gpu: &Gpu, shot: &Shot, clay: &ClayBuffers) -> Result<Grid<Vec3>, Er
         (clay, clay.instances);
     limits::check_extent("width", shot.size[0])?;
     limits::check_extent("height", shot.size[1])?;
+    validate::length("normals", normals.len(), positions.len())?;
+    colors.iter().try_for_each(|it| validate::length("colors", it.len(), positions.len()))?;
     let params = Params {
         view: shot.camera.view,
         projection: shot.camera.projection,

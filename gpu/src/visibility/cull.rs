@@ -117,7 +117,7 @@ fn pyramid(gpu: &Gpu, Scene { depth, order, .. }: &Scene) -> Result<PyramidBuffe
         return gpu.submit(|encoder| hiz::encode_with(gpu, encoder, &PYRAMID, &depth, *order));
     }
     // From level 2 down, even the largest pyramid fits WebGPU's default binding.
-    let levels = hiz::build(gpu, depth, *order)?;
+    let levels = hiz::build_with(gpu, &PYRAMID, depth.into(), *order)?;
     let count: usize = levels.iter().map(|level| level.cells().len()).sum();
     let skipped = usize::from(count > most && levels.len() > 1);
     let texels: Vec<_> =

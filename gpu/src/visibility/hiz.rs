@@ -122,7 +122,15 @@ pub fn build<'a>(
     depth: impl Into<Depth<'a>>,
     order: DepthOrder,
 ) -> Result<Pyramid, Error> {
-    let depth = depth.into();
+    build_with(gpu, &SHADER, depth.into(), order)
+}
+
+pub(super) fn build_with(
+    gpu: &Gpu,
+    shader: &Shader,
+    depth: Depth,
+    order: DepthOrder,
+) -> Result<Pyramid, Error> {
     depth.validate()?;
     let mut pyramid = Pyramid::new();
     loop {
@@ -132,16 +140,21 @@ pub fn build<'a>(
         }
         if source.values.len() <= gpu.max_elements::<f32>() {
             let source = DepthBuffer::upload(gpu, source)?;
-            let rest = gpu.submit(|encoder| encode(gpu, encoder, &source, order))?;
+            let rest = gpu.submit(|encoder| encode_with(gpu, encoder, shader, &source, order))?;
             pyramid.extend(rest.download(gpu)?);
             return Ok(pyramid);
         }
-        pyramid.push(halve_in_bands(gpu, source, order)?);
+        pyramid.push(halve_in_bands(gpu, shader, source, order)?);
     }
 }
 
 /// The next level of a source that exceeds a binding. Only the last band can have an odd height.
-fn halve_in_bands(gpu: &Gpu, source: Depth, order: DepthOrder) -> Result<Grid<f32>, Error> {
+fn halve_in_bands(
+    gpu: &Gpu,
+    shader: &Shader,
+    source: Depth,
+    order: DepthOrder,
+) -> Result<Grid<f32>, Error> {
     let [width, height] = source.size.map(|extent| (extent / 2).max(1));
     let row_length = (source.size[0] * source.samples) as usize;
     let pairs = ((gpu.max_elements::<f32>() / row_length).saturating_sub(1) / 2).max(1);
@@ -152,7 +165,7 @@ fn halve_in_bands(gpu: &Gpu, source: Depth, order: DepthOrder) -> Result<Grid<f3
         let values = &source.values[2 * y * row_length..end * row_length];
         let band = Depth::new([source.size[0], (end - 2 * y) as u32], source.samples, values);
         let band = DepthBuffer::upload(gpu, band)?;
-        let halved = gpu.submit(|encoder| encode_level(gpu, encoder, &SHADER, &band, order))?;
+        let halved = gpu.submit(|encoder| encode_level(gpu, encoder, shader, &band, order))?;
         texels.extend(gpu.download(&halved.values)?);
     }
     Ok(Grid::from_vec(width, height, texels)?)

@@ -58,6 +58,9 @@ struct Sight<R> {
 impl<R: Real> Sight<R> {
     #[inline]
     fn new(&[origin, direction]: &Ray) -> Self {
+        // A power of two brings it near length 1, lest the sides overflow or vanish.
+        let exponent = direction.abs().max_element().to_bits() & 0x7F80_0000;
+        let direction = direction * f32::from_bits(0x7F00_0000u32.wrapping_sub(exponent));
         let right = V3::of(direction).cross(V3::of(Vec3::AXES[direction.abs().min_position()]));
         Self { origin: V3::of(origin), axes: [right, V3::of(direction).cross(right)] }
     }

@@ -6,10 +6,10 @@ use bytemuck::Pod;
 use glam::Vec4;
 use refrast_reference::InputError;
 use refrast_reference::raster::{Mesh, Settings};
-use wgpu::{CommandEncoder, LoadOp, Texture, TextureFormat, TextureSampleType};
+use wgpu::{CommandEncoder, Texture, TextureFormat, TextureSampleType};
 
 use super::state;
-use crate::device::{Binding, Work, compute_source};
+use crate::device::{Binding, ColorTarget, DepthTarget, Pass, Work, compute_source};
 use crate::{Buffer, Error, Gpu, Shader};
 
 pub(crate) const READ: Shader = Shader {
@@ -137,32 +137,17 @@ impl Attachments {
         encoder: &'a mut CommandEncoder,
         clear: bool,
     ) -> wgpu::RenderPass<'a> {
-        fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
-            let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
-            wgpu::Operations { load, store: wgpu::StoreOp::Store }
-        }
-        let view = |texture: &Texture| texture.create_view(&Default::default());
-        let views: Vec<_> = (self.color_attachments().into_iter())
-            .map(|(texture, resolved, value)| (view(texture), resolved.map(view), value))
-            .collect();
-        let colors = views.iter().map(|(view, resolved, value)| {
-            Some(wgpu::RenderPassColorAttachment {
-                view,
-                depth_slice: None,
-                resolve_target: resolved.as_ref(),
-                ops: operations(clear.then(|| state::color(*value))),
-            })
-        });
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("raster"),
-            color_attachments: &colors.collect::<Vec<_>>(),
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &view(&self.depth),
-                depth_ops: Some(operations(clear.then_some(self.settings.clear_depth))),
-                stencil_ops: None,
-            }),
-            ..Default::default()
-        })
+        let target = |(texture, resolve, value)| ColorTarget {
+            resolve,
+            ..ColorTarget::new(texture, clear.then_some(value))
+        };
+        let colors: Vec<_> = self.color_attachments().into_iter().map(target).collect();
+        let depth = DepthTarget {
+            clear: clear.then_some(self.settings.clear_depth),
+            ..DepthTarget::nearest(&self.depth, clear)
+        };
+        Pass { vertex: "raster", colors: &colors, depth: Some(depth), ..Pass::default() }
+            .begin(encoder)
     }
 
     /// Each colour attachment, what it resolves into, and its clear value.

@@ -1,13 +1,16 @@
 //! Fur: each strand is carried by the triangle that its root is on, so any deformation moves it.
 
+mod bind;
+
 use std::array::from_fn;
 
-use glam::{DVec3, Vec2, Vec3};
+pub use bind::bind_nearest;
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::real::{Real, Vector, bilinear};
+use crate::real::{Real, Vector};
 use crate::skin::Affine;
-use crate::{Grid, InputError, limits, validate};
+use crate::{Grid, InputError, limits, maps, validate};
 
 type V3<R> = Vector<R, 3>;
 
@@ -99,12 +102,10 @@ impl Pelt {
 
     /// The texture at a strand's root.
     pub fn color<R: Real>(&self, (uvs, texture): &Paint, strand: usize) -> V3<R> {
-        let ([width, height], corners) = (texture.size().map(|it| it as i32), self.corners(strand));
-        let uv = self.at_root(strand, corners.map(|it| Vector::<R, 2>::of(uvs[it])));
-        let texel = |x: i32, y: i32| {
-            V3::of(texture[(x.rem_euclid(width) as u32, y.rem_euclid(height) as u32)])
-        };
-        bilinear(uv * Vector::of([width as f32, height as f32]), texel)
+        maps::sample(
+            texture,
+            self.at_root(strand, self.corners(strand).map(|it| Vector::of(uvs[it]))),
+        )
     }
 
     fn corners(&self, strand: usize) -> [usize; 3] {
@@ -231,53 +232,4 @@ pub fn carry(carrier: &Carrier) -> Result<Coat, InputError> {
         transforms: strands().map(|it| carrier.transform::<f32>(it).map(Into::into)).collect(),
         colors: carrier.paint().map(colors),
     })
-}
-
-/// Roots each of `points` at the nearest point of a mesh. Triangles without area are passed over.
-pub fn bind_nearest(
-    points: &[Vec3],
-    positions: &[Vec3],
-    indices: &[[u32; 3]],
-) -> Result<Roots, InputError> {
-    validate::indices("indices", indices, positions.len())?;
-    let corners =
-        |(it, index): (&[u32; 3], u32)| (index, it.map(|it| positions[it as usize].as_dvec3()));
-    let triangles: Vec<_> = (indices.iter().zip(0..).map(corners))
-        .filter(|(_, [a, b, c])| (b - a).cross(c - a).length_squared() > 0.0)
-        .map(|(index, [a, b, c])| (index, [a, b, c], a.distance(b).max(a.distance(c))))
-        .collect();
-    let nearest = |point: &Vec3| {
-        let (point, mut least, mut best) = (point.as_dvec3(), f64::INFINITY, None);
-        for &(index, corners @ [a, b, c], reach) in &triangles {
-            if point.distance_squared(a) < (least + reach) * (least + reach) {
-                let weights = nearest_weights(point, corners);
-                let distance = point.distance(a * weights.x + b * weights.y + c * weights.z);
-                if distance < least {
-                    (least, best) = (distance, Some((index, weights.as_vec3())));
-                }
-            }
-        }
-        best.ok_or_else(|| InputError::new("indices", format!("no triangle is near {point}")))
-    };
-    let (triangles, barycentrics) = points.par_iter().map(nearest).collect::<Result<_, _>>()?;
-    Ok(Roots { triangles, barycentrics })
-}
-
-/// The barycentrics of the point of a triangle that is nearest to `point`.
-pub(crate) fn nearest_weights(point: DVec3, corners: [DVec3; 3]) -> DVec3 {
-    let [a, b, c] = corners.map(|corner| corner - point);
-    let normal = (b - a).cross(c - a);
-    let projected =
-        DVec3::new(b.cross(c).dot(normal), c.cross(a).dot(normal), a.cross(b).dot(normal));
-    if projected.min_element() >= 0.0 && projected.element_sum() > 0.0 {
-        return projected / projected.element_sum();
-    }
-    let on_edge = |(i, j): (usize, usize)| {
-        let (from, to) = ([a, b, c][i], [a, b, c][j]);
-        let share = (-from.dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE))
-            .clamp(0.0, 1.0);
-        (from.lerp(to, share).length_squared(), DVec3::AXES[i].lerp(DVec3::AXES[j], share))
-    };
-    let [first, second, third] = [(0, 1), (1, 2), (2, 0)].map(on_edge);
-    [second, third].into_iter().fold(first, |best, it| if it.0 < best.0 { it } else { best }).1
 }
