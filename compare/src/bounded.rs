@@ -13,10 +13,10 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// One ulp of an f32 is at most this fraction of its magnitude.
-const ULP: f64 = f32::EPSILON as f64;
+pub(crate) const ULP: f64 = f32::EPSILON as f64;
 
 /// The most that flushing a subnormal to zero loses.
-const FLUSH: f64 = f32::MIN_POSITIVE as f64;
+pub(crate) const FLUSH: f64 = f32::MIN_POSITIVE as f64;
 
 /// One ulp of a half is at most this fraction of its magnitude.
 pub(crate) const HALF_ULP: f64 = 1.0 / 1024.0;

@@ -1,8 +1,8 @@
 //! The rules by which refrast judges a candidate's results.
 //!
 //! Each output gets the strongest [`Rule`] that the WebGPU and WGSL specifications support. No rule
-//! names an adapter, and no bound is tuned: [`Bounded`] carries each one through the arithmetic
-//! that it bounds.
+//! names an adapter. [`Bounded`] carries a bound through the arithmetic that it bounds; only the limits
+//! for a whole [`frame`], and how well hidden a sphere must be for [`cull`], are chosen.
 
 mod bounded;
 mod check;

@@ -168,7 +168,7 @@ impl Real for Traced {
         result(self.value.floor() as i32)
     }
 
-    // These two are continuous, so it does not matter which operand wins a tie.
+    // These two are continuous, so a tie needs no decision. Only the winner's error is carried on.
     fn min(self, other: impl Into<Self>) -> Self {
         Some(other.into()).filter(|other| other.value < self.value).unwrap_or(self)
     }

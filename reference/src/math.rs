@@ -60,6 +60,11 @@ pub fn apply(transform: &Affine, point: Vec3) -> Vec3 {
     transform.map(|row| row.truncate().dot(point) + row.w).into()
 }
 
+/// The least and the greatest corner of the box round `points`.
+pub fn bounds(points: impl IntoIterator<Item = Vec3>) -> [Vec3; 2] {
+    points.into_iter().fold([Vec3::MAX, Vec3::MIN], |[low, high], it| [low.min(it), high.max(it)])
+}
+
 /// The nearest whole number, with ties to even, if it fits. Unlike a cast, this vectorizes.
 #[inline(always)]
 pub(crate) fn nearest_whole(value: f64) -> i32 {

@@ -103,3 +103,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_bright_texel_loosens_no_lookup_that_misses_it() {
+    let texture = row(Format::Float16, &[60_000.0, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5]);
+    let lookups = [lookup(vec2(0.5, 0.5), Detail::Level(0.0))];
+    let passes = |got| {
+        let verdict = compare::sample::judge(
+            &texture,
+            (&Sampler::default(), 8),
+            &lookups,
+            &[Vec4::splat(got)],
+        );
+        verdict.unwrap().passed()
+    };
+    assert!(passes(0.5005) && !passes(0.51));
+}

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use refrast::compare::{self, flip};
 use refrast::golden::generate::layers::discs;
-use refrast::reference::fragments::{Fragments, Layers, Source};
+use refrast::reference::fragments::{Fragments, Layers, Source, Triangles};
 use refrast::reference::glam::{DVec3, Vec3, Vec4, vec3, vec4};
 use refrast::reference::ppll::{self, END, Frame, Options};
 use refrast::reference::{Grid, Random, shortcut, strategy};
@@ -152,4 +152,29 @@ fn the_manual_has_each_methods_error() {
         [("ppll", 2), ("ppll", 4), ("ppll", 8), ("ppll", 16), ("shortcut", 2), ("shortcut", 3)]
             .map(row);
     assert!(rows.iter().all(|row| manual.contains(row)), "\n{}", rows.join("\n"));
+}
+
+#[test]
+fn a_doubtful_order_excuses_no_colour_that_is_not_there() {
+    let corners = [vec4(-1.0, -1.0, 0.3, 1.0), vec4(1.0, -1.0, 0.5, 1.0), vec4(0.0, 1.0, 0.7, 1.0)];
+    let triangles =
+        Triangles::new(corners.into(), vec![[0, 1, 2]; 2], vec![vec4(1.0, 0.0, 0.0, 0.5); 3]);
+    let layers = Layers::new(Grid::filled(5, 5, BEHIND), Source::Triangles(triangles));
+    let mut color = shortcut::render(&layers, 3).unwrap();
+    compare::shortcut::judge(&layers, 3, &color).unwrap().assert_passed();
+    color[(2, 2)] = Vec3::Y;
+    assert!(!compare::shortcut::judge(&layers, 3, &color).unwrap().passed());
+}
+
+#[test]
+fn two_drops_do_not_uncover_the_last_of_forty_opaque_fragments() {
+    let depths: Vec<_> = (0..40).map(|it| it as f32).collect();
+    let colors = [vec![vec4(1.0, 0.0, 0.0, 1.0); 39], vec![vec4(0.0, 1.0, 0.0, 1.0)]].concat();
+    let (layers, mut options) = (one_pixel(&depths, &colors), Options::default());
+    options.pool = 38;
+    let passes = |color| {
+        let frame = Frame::new(Grid::filled(1, 1, color), 2, None);
+        compare::ppll::judge(&layers, &options, &frame).unwrap().passed()
+    };
+    assert!(passes(Vec3::X) && !passes(Vec3::Y));
 }

@@ -24,6 +24,8 @@ pub(super) enum Step {
     Half,
     /// The size of one.
     Even(f64),
+    /// Halves beside codes of this size: each is the coarser in a part of the range.
+    HalfOrEven(f64),
 }
 
 impl Step {
@@ -45,24 +47,32 @@ impl Step {
     }
 
     pub fn coarser(self, other: Self) -> Self {
-        if self < other { other } else { self }
+        match (self, other) {
+            (Self::Half, Self::Even(size)) | (Self::Even(size), Self::Half) => {
+                Self::HalfOrEven(size)
+            }
+            _ if self < other => other,
+            _ => self,
+        }
     }
 
     /// How many lie between two finite values that are `gap` apart.
     fn count(self, values: [f64; 2], gap: f64) -> f64 {
-        // The bits of magnitudes count upward.
-        let [a, b] = values.map(|value| {
-            let bits = match self {
-                Self::Double => value.abs().to_bits(),
-                Self::Half => f16::from_f64(value.abs()).to_bits().into(),
-                _ => (value.abs() as f32).to_bits().into(),
-            };
-            bits as i64 * value.signum() as i64
-        });
+        // The bits of magnitudes count upward, as far as infinity's, which are no step.
+        let between = |bits: fn(f64) -> u64| {
+            let [a, b] = values.map(|value| bits(value.abs()) as i64 * value.signum() as i64);
+            let overflows = a.unsigned_abs().max(b.unsigned_abs()) == bits(f64::INFINITY);
+            if overflows { f64::INFINITY } else { a.abs_diff(b) as f64 }
+        };
         match self {
+            Self::Double => between(f64::to_bits),
+            Self::Single => between(|it| (it as f32).to_bits().into()),
+            Self::Half => between(|it| f16::from_f64(it).to_bits().into()),
             // A code read as an f32 is off by up to 2⁻²⁵.
             Self::Even(size) => (gap - f64::from(f32::EPSILON) / 2.0) / size,
-            _ => a.abs_diff(b) as f64,
+            Self::HalfOrEven(size) => {
+                Self::Half.count(values, gap).min(Self::Even(size).count(values, gap))
+            }
         }
     }
 }
@@ -92,5 +102,28 @@ impl Tolerance {
         ];
         let limits: Vec<_> = limits.into_iter().flatten().collect();
         if limits.is_empty() { "no difference".into() } else { limits.join(" or ") }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_one_ulp(values: [f64; 2], step: Step) -> bool {
+        Tolerance::new(0.0, 0.0, 1).excess(values, (values[0] - values[1]).abs(), step).is_none()
+    }
+
+    #[test]
+    fn a_value_that_overflows_is_no_step_away() {
+        assert!(!is_one_ulp([f32::MAX.into(), 1e300], Step::Single));
+        assert!(!is_one_ulp([65_504.0, 1e9], Step::Half));
+    }
+
+    #[test]
+    fn a_code_and_its_nearest_half_are_one_step_apart_throughout() {
+        let step = Step::Half.coarser(Step::Even(1.0 / 65_535.0));
+        assert!(is_one_ulp([0.9001, f16::from_f64(0.9001).into()], step));
+        assert!(is_one_ulp([1.0 / 65_535.0, 0.0], step));
+        assert!(!is_one_ulp([0.9, 0.902], step));
     }
 }

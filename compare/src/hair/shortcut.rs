@@ -8,7 +8,7 @@ use refrast_reference::shortcut::{self, FAINT, OPAQUE};
 use refrast_reference::{Grid, InputError, validate};
 
 use super::stack::{self, Layer, Stacks};
-use crate::bounded::{HALF_TINY, HALF_ULP};
+use crate::bounded::{HALF_MAX, HALF_TINY, HALF_ULP};
 use crate::{Bounded, Check, Rule, Verdict};
 
 type Color = Vector<Bounded, 3>;
@@ -22,10 +22,14 @@ pub fn judge(layers: &Layers, count: u32, got: &Grid<Vec3>) -> Result<Verdict, I
     let empty = Check::new("color", &[height, width, 3], Rule::Bounded, statement);
     let (check, _) = stack::tally(&empty, width * height, |check, offset| {
         let (backdrop, got) = (Color::of(layers.backdrop.cells()[offset]), got.cells()[offset]);
-        match any_outcome(&stacks.of(offset), count, backdrop) {
-            Some(bounds) => check.within_each(offset, bounds, got),
-            None if got.is_finite() => (0..3).for_each(|_| check.pass_in_may_zone()),
-            None => check.within_each(offset, backdrop, got),
+        let stack = stacks.of(offset);
+        match any_outcome(&stack, count, backdrop).ok_or_else(|| any_blend(&stack, backdrop)) {
+            Ok(bounds) => check.within_each(offset, bounds, got),
+            Err(_) if !got.is_finite() => check.within_each(offset, backdrop, got),
+            Err(range) if (0..3).all(|it| range[it].admits(got[it].into())) => {
+                (0..3).for_each(|_| check.pass_in_may_zone());
+            }
+            Err(range) => check.within_each(offset, range, got),
         }
         [0; 2]
     });
@@ -41,6 +45,24 @@ fn any_outcome(stack: &[Layer], count: u32, backdrop: Color) -> Option<Color> {
     let outcomes =
         choices.iter().map(|removed| outcome(stack::without(stack, removed), count, backdrop));
     outcomes.reduce(|a, b| Some(a?.zip(b?, Bounded::or))).filter(|_| are_all)?
+}
+
+/// Whichever are the nearest, the colour is a mean of some of `stack`, blended with the backdrop.
+fn any_blend(stack: &[Layer], backdrop: Color) -> Color {
+    let count = stack.len() as f64;
+    let least_alpha = stack.iter().map(|it| it.alpha.low().max(0.0)).fold(1.0, f64::min);
+    // Each term and each sum becomes a half. So the sum of the alphas is off by this share of itself,
+    // and that of the colours by the same times (largest + 1).
+    let doubt = 2.0 * count * (HALF_ULP + HALF_TINY / least_alpha);
+    Vector([0, 1, 2].map(|channel| {
+        let colors = stack.iter().map(|it| it.color[channel]).fold(backdrop[channel], Bounded::or);
+        let largest = colors.magnitude();
+        let is_bounded = doubt < 1.0 && 2.0 * count * largest <= HALF_MAX;
+        let error =
+            if is_bounded { (2.0 * largest + 1.0) * doubt / (1.0 - doubt) } else { f64::INFINITY };
+        // The divide, and the last blend.
+        colors.widened(error).rounded(2.5 + 4.0)
+    }))
 }
 
 fn outcome(mut stack: Vec<Layer>, count: u32, backdrop: Color) -> Option<Color> {

@@ -6,7 +6,7 @@
 
 use glam::Vec3;
 use refrast_reference::color::from_srgb;
-use refrast_reference::{Grid, InputError, validate};
+use refrast_reference::{Grid, InputError, math, validate};
 
 use super::flip::{self, Errors};
 use crate::{Check, Rule, Verdict};
@@ -48,8 +48,7 @@ fn flip_of_codes(codes: f32) -> Result<f64, InputError> {
 fn is_nearby(color: Vec3, picture: &Grid<Vec3>, x: u32, y: u32) -> bool {
     let around =
         (0..9).filter_map(|k| picture.get(i64::from(x) + k % 3 - 1, i64::from(y) + k / 3 - 1));
-    let (least, most) =
-        around.fold((Vec3::MAX, Vec3::MIN), |(least, most), it| (least.min(*it), most.max(*it)));
+    let [least, most] = math::bounds(around.copied());
     let slack = color.abs() / 512.0;
     (color + slack).cmpge(least).all() && (color - slack).cmple(most).all()
 }

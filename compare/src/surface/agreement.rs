@@ -1,10 +1,10 @@
 //! The invariant that keeps a surface closed: what two patches share, they compute with the same bits.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use crate::Check;
 
-/// Tallies in `check` whether the values of equal keys have equal bits. Each item is a key, the
+/// Tallies in `check` whether the values of equal keys have equal bits, but for the sign of a zero. Each item is a key, the
 /// offset of an element, and that element.
 pub(crate) fn agree<K: Ord, const N: usize>(
     mut check: Check,
@@ -12,7 +12,13 @@ pub(crate) fn agree<K: Ord, const N: usize>(
 ) -> Option<Check> {
     let mut first = BTreeMap::new();
     for (key, offset, got) in items {
-        let expected = *first.entry(key).or_insert(got);
+        let expected = match first.entry(key) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                new.insert(got);
+                continue;
+            }
+        };
         if expected == got {
             check.pass();
         } else {

@@ -4,6 +4,7 @@
 //! Direct3D 11's: coordinates and levels in fixed point, a level of detail from an estimate of the
 //! gradients' length, sRGB decoded to half a code, and each blend as precise as the format.
 
+use std::cell::Cell;
 use std::f64::consts::SQRT_2;
 
 use glam::Vec4;
@@ -11,7 +12,7 @@ use refrast_reference::real::{Real, TINY, Vector};
 use refrast_reference::sample::{self, Detail, Filter, Format, Lookup, Sampler, Texture};
 use refrast_reference::{InputError, validate};
 
-use crate::bounded::{HALF_TINY, HALF_ULP};
+use crate::bounded::{HALF_TINY, HALF_ULP, ULP};
 use crate::real::bounded;
 use crate::{Bounded, Verdict};
 
@@ -62,14 +63,13 @@ pub fn judge(
     texture.validate(lookups)?;
     validate::within("subtexel_bits", bits, 0..=24)?;
     let (format, doubt) = (texture.format, Bounded::new(0.0, 1.0 / f64::from(1 << bits)));
-    let values = texture.levels.iter().flatten().flat_map(|layer| layer.cells());
-    let largest = f64::from(values.map(|it| it.abs().max_element()).fold(0.0, f32::max));
-    let step = match format {
+    // What one blend may lose, of texels up to this magnitude.
+    let step = |largest: f32| match format {
         // The weights of a comparison blend a 0 and a 1.
         Format::Unorm8 | Format::Srgb8 | Format::Depth16 => 1.0 / 255.0,
         Format::Unorm16 => 1.0 / 65_535.0,
-        Format::Float16 => (largest * HALF_ULP).max(HALF_TINY),
-        _ => largest * f64::from(4.0 * f32::EPSILON),
+        Format::Float16 => (f64::from(largest) * HALF_ULP).max(HALF_TINY),
+        _ => f64::from(largest) * 4.0 * ULP,
     };
     let blends = match sampler.filter {
         Filter::Nearest => 0.0,
@@ -78,12 +78,14 @@ pub fn judge(
         other => return Err(InputError::new("filter", format!("{other:?} has no rule"))),
     };
     let bounds = |index: usize| {
-        let lookup = &lookups[index];
-        let read = |stored: Vec4| texel(stored, format, sampler, lookup.reference);
+        let (lookup, largest) = (&lookups[index], Cell::new(Vec4::ZERO));
+        let read = |stored: Vec4| {
+            largest.set(largest.get().max(stored.abs()));
+            texel(stored, format, sampler, lookup.reference)
+        };
         let level = level(texture, lookup.detail).widened(LEVEL_STEP);
-        texture
-            .filtered((sampler, lookup), [level, doubt], read)
-            .map(|it| it.widened(blends * step))
+        let filtered = texture.filtered((sampler, lookup), [level, doubt], read);
+        Vector([0, 1, 2, 3].map(|it| filtered[it].widened(blends * step(largest.get()[it]))))
     };
     let statement = format!("filtered, with {bits} bits of a texel");
     let check = bounded(("colors", &[lookups.len()]), &statement, got, bounds)?;

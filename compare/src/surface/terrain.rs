@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use refrast_reference::InputError;
 use refrast_reference::displace::Points;
 use refrast_reference::terrain::{self, Land, Terrain};
+use refrast_reference::{InputError, validate};
 
 use super::agreement::agree;
 use crate::real::bounded;
@@ -23,6 +23,7 @@ pub fn judge_factors(
 ) -> Result<Verdict, InputError> {
     const MIDDLES: [[f32; 2]; 4] = [[0.0, 0.5], [0.5, 0.0], [1.0, 0.5], [0.5, 1.0]];
     terrain.validate()?;
+    validate::moderate("eye", &eye.to_array())?;
     let tiles = terrain.tile_count();
     let factors = bounded(("factors", &[tiles]), "by each edge's distance", got, |tile| {
         terrain.factors(tile as u32, eye)

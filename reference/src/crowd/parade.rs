@@ -133,9 +133,7 @@ impl Figure {
             0.0,
         )?
         .positions;
-        let (low, high) = points
-            .iter()
-            .fold((Vec3::MAX, Vec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)));
+        let [low, high] = math::bounds(points.iter().copied());
         let (feet, size) =
             (low.midpoint(high).with_y(low.y), ((high - low) * vec3(0.6, 1.0, 0.6)).max_element());
         validate::within("positions", size, 1e-9..=validate::MAX_MAGNITUDE)?;

@@ -14,9 +14,8 @@ pub use self::codes::judge;
 pub(crate) use self::decoded::decoded_vertex;
 pub use self::decoded::judge_unpacked;
 pub use self::round_trip::{judge_round_trip, judge_seam, round_trip};
+use crate::bounded::ULP;
 use crate::{Check, Rule, Verdict};
-
-const ULP: f64 = f32::EPSILON as f64;
 
 /// The greatest code of a field.
 fn last_code(bits: u32) -> f64 {

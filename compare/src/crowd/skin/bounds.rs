@@ -4,9 +4,7 @@ use glam::{DVec4, Vec3};
 use refrast_reference::skin::{Animation, Clip, Instance, Vertex};
 
 use crate::Bounded;
-
-const ULP: f64 = f32::EPSILON as f64;
-const FLUSH: f64 = f32::MIN_POSITIVE as f64;
+use crate::bounded::{FLUSH, ULP};
 
 /// The roundings from the time to a place among the keys: the sum 1, the division 2.5, the wrap 2
 /// (as `x − d·floor(x/d)`) and the product with the number of keys 1, rounded up.

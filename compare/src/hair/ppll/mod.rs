@@ -103,7 +103,7 @@ fn judge_pixel(
             best = best.max(fit);
         }
     }
-    if !are_all && pixel.is_a_blend_of(stack) {
+    if !are_all && pixel.is_a_blend_of(stack, droppable) {
         let tried = choices.last().map_or(0, Vec::len);
         lost = Some([lost.map_or((tried + 1).saturating_sub(in_doubt), |it| it[0]), stack.len()]);
         best = best.max(Fit::Perhaps);

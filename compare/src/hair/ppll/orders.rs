@@ -78,16 +78,29 @@ impl Pixel {
     }
 
     /// Whether the colour lies among those of the backdrop and `stack`, as any blend of any of them does.
-    pub fn is_a_blend_of(&self, stack: &[Layer]) -> bool {
-        let colors =
-            stack.iter().flat_map(|it| [sheet(it.color, it).0, sheet(it.tail_color, it).0]);
-        let (colors, tolerance) = (colors.chain([self.backdrop.as_dvec3()]), self.tolerance(stack));
-        DIRECTIONS.iter().all(|way| {
-            let (offsets, slack) = (
-                colors.clone().map(|it| way.dot(it - self.got.as_dvec3())),
-                tolerance * way.abs().element_sum(),
-            );
-            offsets.clone().any(|it| it <= slack) && offsets.clone().any(|it| it >= -slack)
+    /// What lies behind the sorted layers counts no more than they let through without their `droppable` densest.
+    pub fn is_a_blend_of(&self, stack: &[Layer], droppable: usize) -> bool {
+        let front = &stack[..if stack::is_ordered(stack, self.layers) {
+            self.layers.min(stack.len())
+        } else {
+            0
+        }];
+        let mut shares: Vec<_> =
+            front.iter().filter(|it| it.is_certain).map(|it| 1.0 - it.alpha.value).collect();
+        shares.sort_by(f64::total_cmp);
+        let (through, tolerance) =
+            (shares.iter().skip(droppable).product::<f64>(), self.tolerance(stack));
+        DIRECTIONS.iter().flat_map(|&way| [way, -way]).all(|way| {
+            let furthest = |layers: &[Layer]| {
+                let colors = layers
+                    .iter()
+                    .flat_map(|it| [sheet(it.color, it).0, sheet(it.tail_color, it).0]);
+                colors.map(|it| way.dot(it)).reduce(f64::max)
+            };
+            let backdrop = way.dot(self.backdrop.as_dvec3());
+            let of_all = furthest(stack).map_or(backdrop, |it| it.max(backdrop));
+            let most = furthest(front).map_or(of_all, |it| it + (of_all - it) * through);
+            way.dot(self.got.as_dvec3()) <= most + tolerance * way.abs().element_sum()
         })
     }
 

@@ -135,7 +135,7 @@ impl Errors {
             for (left, region) in columns.windows(REGION).enumerate() {
                 check.at_most(
                     top * width + left,
-                    region.iter().sum::<f64>() / (REGION * REGION) as f64,
+                    region.iter().sum::<f64>() / (width.min(REGION) * height.min(REGION)) as f64,
                     most,
                 );
             }

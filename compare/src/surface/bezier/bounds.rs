@@ -17,8 +17,7 @@ use glam::{DVec2, DVec3, Vec2, Vec2Swizzles, Vec3Swizzles};
 use refrast_reference::bezier::{LIMIT_TARGETS, Patch};
 
 use crate::Bounded;
-
-pub(super) const ULP: f64 = f32::EPSILON as f64;
+pub(super) use crate::bounded::ULP;
 
 /// The share of its operands that one evaluation may lose, as derived above.
 const ROUNDING: f64 = 32.0 * ULP;

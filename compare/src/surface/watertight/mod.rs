@@ -9,17 +9,18 @@ use std::collections::BTreeMap;
 
 use borders::Borders;
 use glam::{DVec3, Vec3};
-use refrast_reference::{InputError, validate};
+use refrast_reference::{InputError, math, validate};
 use serde::Serialize;
 
 /// How far apart borders may be by default, and still form a crack: 2% of the mesh's diagonal.
 pub fn default_reach(positions: &[Vec3]) -> f32 {
-    let (low, high) = corners(positions);
-    0.02 * low.distance(high)
+    0.02 * diagonal(positions)
 }
 
-fn corners(positions: &[Vec3]) -> (Vec3, Vec3) {
-    positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), it| (low.min(*it), high.max(*it)))
+/// In f64, since a tiny mesh's square would underflow.
+fn diagonal(positions: &[Vec3]) -> f32 {
+    let [low, high] = math::bounds(positions.iter().copied());
+    low.as_dvec3().distance(high.as_dvec3()) as f32
 }
 
 /// Two borders that face each other.
@@ -74,8 +75,8 @@ pub fn examine(
     validate::within("indices", triangles.len(), 1..=u32::MAX as usize / 3)?;
     validate::moderate("positions", positions)?;
     validate::indices("indices", triangles, positions.len())?;
-    let (low, high) = corners(positions);
-    let diagonal = low.distance(high).max(1e-30);
+    let [low, high] = math::bounds(positions.iter().copied());
+    let diagonal = diagonal(positions).max(1e-30);
     let reach = reach.unwrap_or(default_reach(positions));
     validate::within("reach", reach, 0.0..=f32::MAX)?;
     // A point that was interpolated along an edge is off it by a few roundings of its coordinates.

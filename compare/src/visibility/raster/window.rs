@@ -3,8 +3,7 @@
 use glam::{DVec2, DVec3, DVec4};
 use refrast_reference::raster::{Cull, FrontFace, Settings};
 
-/// One ulp of an f32 is at most this fraction of its magnitude.
-pub(super) const ULP: f64 = f32::EPSILON as f64;
+pub(super) use crate::bounded::ULP;
 
 /// The least normal f32. WGSL states the accuracy of division from it up to its reciprocal.
 pub(super) const TINY: f64 = f32::MIN_POSITIVE as f64;
