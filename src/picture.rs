@@ -69,9 +69,7 @@ pub(crate) fn cloud(points: impl Iterator<Item = (Vec3, Vec3)>) -> Picture {
         .filter(|(at, _)| at.is_finite())
         .collect();
     dots.sort_by(|(a, _), (b, _)| a.z.total_cmp(&b.z));
-    let (low, high) = dots
-        .iter()
-        .fold((Vec3::MAX, Vec3::MIN), |(low, high), &(at, _)| (low.min(at), high.max(at)));
+    let [low, high] = math::bounds(dots.iter().map(|&(at, _)| at));
     let extent = (high - low).truncate().max_element().max(f32::MIN_POSITIVE);
     let mut picture = Grid::filled(SIZE, SIZE, BACKGROUND);
     for (at, color) in dots {

@@ -22,6 +22,11 @@ pub fn built_in() -> Vec<CaseFile> {
     cases
 }
 
+/// The built-in cases of one stage or scene, whatever is on disk under that name.
+pub fn of_stage(name: &str) -> Vec<CaseFile> {
+    built_in().into_iter().filter(|case| Path::new(&case.id).starts_with(name)).collect()
+}
+
 /// The cases that `selectors` name, each once; with no selector, the built-in suite.
 ///
 /// A selector is a case file, a folder that holds some, or else a built-in id or its prefix.

@@ -121,9 +121,13 @@ impl DeviceArgs {
         self.shaders.iter().chain(&self.fault).cloned().collect()
     }
 
-    /// The stage of `--fault` as a selector, or none.
-    pub fn faulty_stages(&self) -> Vec<std::path::PathBuf> {
-        self.fault.iter().map(|it| it.stage.clone().into()).collect()
+    /// The stage of `--fault`.
+    pub fn faulty_stage(&self) -> Option<&str> {
+        self.fault.as_ref().map(|it| &*it.stage)
+    }
+
+    pub fn shader_files(&self) -> impl Iterator<Item = &std::path::Path> {
+        self.shaders.iter().map(|it| it.origin.as_ref())
     }
 
     /// Says which of the user's shaders will not be run, lest a pass be taken for theirs.
@@ -167,6 +171,11 @@ pub struct SideArgs {
 }
 
 impl SideArgs {
+    /// Like [`gpu`](Self::gpu), and says which of the user's shaders `subject` will not run.
+    pub fn gpu_for(&self, subject: &refrast::Subject) -> Result<Option<Gpu>> {
+        self.gpu().inspect(|_| self.device.note_unused_shaders(&[&subject.case().stage]))
+    }
+
     /// The device to run on, or `None` for the reference.
     pub fn gpu(&self) -> Result<Option<Gpu>> {
         if self.on == Side::Cpu {

@@ -32,7 +32,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let subject = open_one(&args.case)?;
-    let gpu = args.side.gpu()?;
+    let gpu = args.side.gpu_for(&subject)?;
     let evaluate = || subject.evaluate(gpu.as_ref());
     // The first run on a device compiles its shaders.
     let mut outputs = if gpu.is_some() && args.json { evaluate()? } else { Arrays::new() };

@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         }
         None => {
             let subject = subject(args)?;
-            let outputs = subject.evaluate(args.side.gpu()?.as_ref())?;
+            let outputs = subject.evaluate(args.side.gpu_for(&subject)?.as_ref())?;
             let frames = if is_animation {
                 subject.animation(&outputs)?
             } else {

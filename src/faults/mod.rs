@@ -83,7 +83,7 @@ impl Fault {
     /// The first built-in case of its stage that fails with this bug. The stage has its own shader afterward.
     pub fn hunt(&self, gpu: &Gpu) -> Result<Option<Outcome>, Error> {
         self.plant(gpu)?;
-        let cases = suite::select(&[self.stage.name])?;
+        let cases = suite::of_stage(self.stage.name);
         let outcomes = cases.iter().map(|file| Outcome::of_twin(&Subject::open(file)?, gpu));
         let caught = outcomes
             .into_iter()

@@ -113,3 +113,28 @@ fn a_store_from_a_later_release_is_refused_and_left_alone() {
 fn built_in_cases_are_blessed_only_in_a_checkout() {
     Workspace::new().run("bless tessellate", 2).warns(&["checkout"]);
 }
+
+#[test]
+fn bless_loses_neither_a_file_of_the_users_nor_another_cases_golden() {
+    let here = blessed();
+    here.write("my cases/b.toml", TRI);
+    here.write("my cases/goldens/shot.202612211655.png", "mine");
+    here.run("bless 'my cases'", 0);
+    assert_eq!(here.read("my cases/goldens/shot.202612211655.png"), b"mine");
+
+    let files = here.files(STORE);
+    here.write(MANIFEST, "<<<<<<< HEAD");
+    here.run("bless 'my cases/a.toml'", 2).warns(&["repair it"]);
+    assert_eq!((here.files(STORE), &here.read(MANIFEST)[..]), (files, &b"<<<<<<< HEAD"[..]));
+}
+
+#[test]
+fn a_report_replaces_no_input_of_its_run() {
+    let here = blessed();
+    here.write("known.toml", "version = 1");
+    for output in ["'my cases/a.toml'", "known.toml"] {
+        here.run(&format!("run 'my cases' --expectations known.toml --junit {output}"), 2)
+            .warns(&["is an input"]);
+    }
+    assert_eq!(here.read("my cases/a.toml"), TRI.as_bytes());
+}

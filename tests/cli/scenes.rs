@@ -59,3 +59,21 @@ fn an_image_is_a_cost_field_with_black_for_walls() {
     let potential = here.load("out/potential.npy").to_list::<f32>("potential").unwrap();
     assert_eq!(potential, [0.0, 5.0, f32::INFINITY, f32::INFINITY]);
 }
+
+#[test]
+fn each_output_of_a_navigation_is_judged() {
+    let here = Workspace::new();
+    here.write(
+        "walk.toml",
+        "scene = 'navigation'\n[params]\nsize = [16, 12]\nagents = 9\nsteps = 2",
+    );
+    for name in ["positions", "velocities", "potential"] {
+        here.run("eval walk.toml -o out", 0);
+        here.run("check walk.toml out", 0);
+        let path = format!("out/{name}.npy");
+        let right = here.load(&path);
+        let wrong = refrast::reference::Values::F32(vec![f32::NAN; right.values().len()]);
+        here.save(&path, &refrast::reference::Array::new(right.shape(), wrong).unwrap());
+        here.run("check walk.toml out", 1).says(&[&format!("FAIL {name}")]);
+    }
+}

@@ -74,3 +74,10 @@ fn each_option_of_render_changes_the_picture() {
     here.write("bare.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
     here.run("render bare.obj -o a.png --displacement map.png", 2).warns(&["uvs", "has none"]);
 }
+
+#[test]
+fn a_tiny_mesh_is_examined_like_any_other() {
+    let here = Workspace::new();
+    here.write("tiny.obj", "v 0 0 0\nv 1e-24 0 0\nv 0 1e-24 0\nf 1 2 3");
+    here.run("cracks tiny.obj", 0).says(&["3 open edges"]);
+}

@@ -30,7 +30,12 @@ impl Case {
 
     /// A batch that refuses to replace any file that this case was read from.
     pub fn batch(&self) -> Batch {
-        Batch::protecting(self.sources.iter().map(PathBuf::as_path))
+        Batch::protecting(self.sources())
+    }
+
+    /// The files on disk that this case was read from.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.sources.iter().map(PathBuf::as_path)
     }
 
     fn write(

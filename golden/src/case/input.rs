@@ -117,8 +117,8 @@ fn table(source: &Value) -> Option<Params> {
     }
 }
 
-/// The `chosen` array. Without a choice: the only one, else the first that fits among those named
-/// for the port, else the only one that fits.
+/// The `chosen` array. Without a choice: the only one, else among those that fit the one with the port's
+/// name, else the only one whose name ends in that, else the only one.
 fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&'a Array, String> {
     let names: Vec<_> = arrays.iter().map(|(name, _)| name).collect();
     if let Some(name) = chosen {
@@ -129,8 +129,10 @@ fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&
         .iter()
         .filter(|(_, array)| names.len() == 1 || port.axes(array.shape()).is_some())
         .collect();
-    match (fitting.iter().find(|(name, _)| name.ends_with(port.name)), &fitting[..]) {
-        (Some((_, array)), _) | (None, [(_, array)]) => Ok(array),
+    let exact = fitting.iter().find(|(name, _)| *name == port.name);
+    let ending: Vec<_> = fitting.iter().filter(|(name, _)| name.ends_with(port.name)).collect();
+    match (exact, &ending[..], &fitting[..]) {
+        (Some((_, array)), ..) | (_, [(_, array)], _) | (.., [(_, array)]) => Ok(array),
         _ => arrays.get(port.name).ok_or_else(|| {
             format!(
                 "choose one of {} with `array = \"…\"`; it must be [{}]",
@@ -202,4 +204,23 @@ fn flatten(
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use refrast_reference::{Grid, Scalar};
+
+    use super::*;
+
+    #[test]
+    fn the_array_of_the_inputs_own_name_comes_first() {
+        let grid = |value: f32| Array::from_grid(Grid::filled(2, 2, value));
+        let (port, others) = (
+            Port::new("depth", Scalar::F32, "H,W"),
+            [("old_depth", grid(0.0)), ("new_depth", grid(0.5))],
+        );
+        let others = Arrays::from_iter(others);
+        assert!(choose(&others, &port, None).is_err());
+        assert_eq!(choose(&others.with("depth", grid(1.0)), &port, None), Ok(&grid(1.0)));
+    }
 }

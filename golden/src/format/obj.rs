@@ -12,6 +12,7 @@ use crate::folder::File;
 pub(super) fn decode(file: &File) -> Result<Mesh, Error> {
     let text = plain_statements(&text::decode(file)?);
     vet_faces(&text).map_err(|(line, cause)| Error::new(&file.path, cause).at_line(line))?;
+    let text = grouped_by_form(&text);
     let mut unread = text.as_bytes();
     let no_materials = |_: &_| Err(LoadError::OpenFileFailed);
     let (models, _) = tobj::load_obj_buf(&mut unread, &tobj::GPU_LOAD_OPTIONS, no_materials)
@@ -19,6 +20,7 @@ pub(super) fn decode(file: &File) -> Result<Mesh, Error> {
             // tobj names no line, but it stops right after the one that it refuses.
             let line = text::line_at(&text, (text.len() - unread.len()).saturating_sub(1));
             let statement = text.lines().nth(line - 1).unwrap_or_default();
+            let line = line - text.lines().take(line).filter(|&it| it == NEW_FORM).count();
             let hint = if statement.contains(',') { "; write decimals with a point" } else { "" };
             Error::new(&file.path, format!("{cause} in `{statement}`{hint}")).at_line(line)
         })?;
@@ -28,7 +30,6 @@ pub(super) fn decode(file: &File) -> Result<Mesh, Error> {
         let first = positions.len() as u32;
         triangles.extend(mesh.indices.as_chunks::<3>().0.iter().map(|t| t.map(|v| first + v)));
         positions.extend_from_slice(bytemuck::cast_slice::<_, Vec3>(&mesh.positions));
-        // Where only some faces have normals or uvs, tobj's lists no longer line up with the vertices.
         if mesh.normals.len() == mesh.positions.len() {
             normals.extend_from_slice(bytemuck::cast_slice::<_, Vec3>(&mesh.normals));
         }
@@ -64,6 +65,30 @@ fn plain_statements(text: &str) -> String {
     plain
 }
 
+/// A group that no file has, since comments are gone.
+const NEW_FORM: &str = "g #";
+
+/// Starts a group where faces begin or cease to have uvs or normals: within one, tobj's lists would not line up.
+fn grouped_by_form(text: &str) -> String {
+    let (mut grouped, mut last) = (String::with_capacity(text.len()), None);
+    for line in text.lines() {
+        let mut words = line.split_whitespace();
+        if let (Some("f"), Some(corner)) = (words.next(), words.next()) {
+            let form = form_of(corner);
+            if last.replace(form).is_some_and(|it| it != form) {
+                grouped.extend([NEW_FORM, "\n"]);
+            }
+        }
+        grouped.extend([line, "\n"]);
+    }
+    grouped
+}
+
+/// Whether a corner has a uv, and a normal.
+fn form_of(corner: &str) -> [bool; 2] {
+    [1, 2].map(|list| corner.split('/').nth(list).is_some_and(|it| !it.is_empty()))
+}
+
 /// Finds the line of a face that tobj would drop in silence, or refuse without saying where.
 fn vet_faces(text: &str) -> Result<(), (usize, String)> {
     const LISTS: [(&str, &str); 3] = [("v", "vertex"), ("vt", "uv"), ("vn", "normal")];
@@ -79,6 +104,9 @@ fn vet_faces(text: &str) -> Result<(), (usize, String)> {
         }
         if words.clone().count() < 3 {
             return Err((line, "a face needs at least three corners".into()));
+        }
+        if words.clone().map(form_of).min() != words.clone().map(form_of).max() {
+            return Err((line, "only some corners of this face have a uv or a normal".into()));
         }
         for (list, index) in words.flat_map(|corner| corner.split('/').take(3).enumerate()) {
             let (name, count) = (LISTS[list].1, counts[list]);
@@ -107,6 +135,13 @@ mod tests {
         assert_eq!(mesh.triangles(), [[0, 1, 2], [0, 2, 3]]);
         assert_eq!(mesh.positions()[2], Vec3::new(1.0, 1.0, 0.0));
         assert_eq!(mesh.normals(), [Vec3::Z; 4]);
+    }
+
+    #[test]
+    fn a_face_without_uvs_leaves_the_others_theirs() {
+        let faces = format!("{SQUARE}vt 0.5 0.25\nf 1/1 2/1 3/1\nf 1 3 4\n");
+        assert_eq!(read(faces.clone()).unwrap().uvs()[0], Vec2::new(0.5, 0.75));
+        assert!(read(faces + "v x").unwrap_err().starts_with("a.obj:10:"));
     }
 
     #[test]

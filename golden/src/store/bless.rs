@@ -1,7 +1,7 @@
 //! Writing goldens: the only code that does.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use refrast_reference::{Arrays, Grid};
@@ -107,7 +107,7 @@ pub enum Change {
     NewPicture,
     /// A damaged file was written again.
     Repaired,
-    /// The case file is gone, and all the others in its folder were blessed.
+    /// The case file is gone, and all the others that have a golden in its folder were blessed.
     Removed,
 }
 
@@ -145,9 +145,16 @@ fn bless_folder(folder: &Folder, blessings: &[&Blessing]) -> Result<Vec<(String,
     let _lock = lock(path)?;
 
     let mut batch = Batch::default();
-    let (mut manifest, whole) = match Manifest::read(&store)? {
-        Reading::Whole(manifest) => (manifest, true),
-        Reading::Absent | Reading::Damaged(_) => (Manifest::empty(), false),
+    let blessed = |name: &str| blessings.iter().any(|blessing| blessing.file.name() == name);
+    let mut manifest = match Manifest::read(&store)? {
+        Reading::Whole(manifest) => manifest,
+        Reading::Damaged(error) if !case_names(folder.path())?.iter().all(|name| blessed(name)) => {
+            let cause = format!(
+                "{error}; it may hold other cases' goldens, so repair it, or delete it to start again"
+            );
+            return Err(Error::new(path, cause));
+        }
+        Reading::Absent | Reading::Damaged(_) => Manifest::empty(),
     };
     let mut changes = Vec::new();
     for blessing in blessings {
@@ -162,10 +169,11 @@ fn bless_folder(folder: &Folder, blessings: &[&Blessing]) -> Result<Vec<(String,
         changes.push((blessing.file.id().into(), change));
     }
 
-    let blessed = |name: &str| blessings.iter().any(|blessing| blessing.file.name() == name);
-    let all_blessed = case_names(folder.path())?.iter().all(|name| blessed(name));
-    if all_blessed {
-        for name in manifest.cases.keys().filter(|name| !blessed(name)) {
+    let (known, files): (Vec<_>, _) =
+        (manifest.cases.keys().cloned().collect(), files_in(folder.path())?);
+    let is_there = |name: &String| files.iter().any(|it| CaseFile::at(it).name() == name);
+    if known.iter().all(|name| blessed(name) || !is_there(name)) {
+        for name in known.iter().filter(|name| !blessed(name)) {
             let gone = folder.path().join(format!("{name}.toml"));
             changes.push((gone.display().to_string(), Change::Removed));
         }
@@ -177,10 +185,7 @@ fn bless_folder(folder: &Folder, blessings: &[&Blessing]) -> Result<Vec<(String,
         batch.add(&path.join(manifest::FILE_NAME), text.as_bytes())?;
     }
     batch.commit()?;
-    // Without the old manifest, a file that looks unused may be another case's only record.
-    if whole || all_blessed {
-        sweep(path, &manifest)?;
-    }
+    sweep(path, &manifest, &known)?;
     Ok(changes)
 }
 
@@ -193,21 +198,26 @@ fn lock(store: &Path) -> Result<fs::File, Error> {
     Ok(file)
 }
 
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    Ok(entries(&Path::new(".").join(folder))?.into_iter().filter(|it| it.is_file()).collect())
+}
+
 /// The names of the cases directly in `folder`.
 fn case_names(folder: &Path) -> Result<Vec<String>, Error> {
-    let files = entries(&Path::new(".").join(folder))?;
+    let files = files_in(folder)?;
     let cases = files.iter().filter(|path| suite::is_toml(path)).map(|path| CaseFile::at(path));
     Ok(cases.filter(|case| !case.is_other_toml()).map(|case| case.name().into()).collect())
 }
 
-/// Deletes the files of earlier goldens, and those that an interrupted `bless` left behind.
-fn sweep(store: &Path, manifest: &Manifest) -> Result<(), Error> {
+/// Deletes the earlier files of these `cases`, and those that an interrupted `bless` left behind.
+fn sweep(store: &Path, manifest: &Manifest, cases: &[String]) -> Result<(), Error> {
     let used: BTreeSet<_> =
         manifest.cases.iter().flat_map(|(name, entry)| entry.files(name)).collect();
     for path in entries(store)? {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_of = |case: &String| name.strip_prefix(case).is_some_and(|it| it.starts_with('.'));
         if name.starts_with(STAGED_PREFIX)
-            || manifest::is_stored_name(&name) && !used.contains(&*name)
+            || manifest::is_stored_name(&name) && !used.contains(&*name) && cases.iter().any(is_of)
         {
             fs::remove_file(&path).in_file(&path)?;
         }

@@ -7,12 +7,12 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use refrast::Subject;
 use refrast::expectations::{Expectations, Kind};
 use refrast::golden::{Batch, suite};
 use refrast::gpu::Adapter;
 use refrast::report::{Pictures, Report, Shard};
-use refrast::runner::{Outcome, Status};
+use refrast::runner::{Outcome, REFERENCE, Status};
+use refrast::{Scene, Subject};
 use supervisor::{INTERRUPTED, Supervisor};
 
 use super::device::{DeviceArgs, HOW_TO_GET_A_DRIVER};
@@ -59,11 +59,10 @@ fn seconds(text: &str) -> Result<Duration> {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut files = suite::select(&if args.selectors.is_empty() {
-        args.device.faulty_stages()
-    } else {
-        args.selectors.clone()
-    })?;
+    let mut files = suite::select(&args.selectors)?;
+    if let Some(stage) = args.device.faulty_stage().filter(|_| args.selectors.is_empty()) {
+        files = suite::of_stage(stage);
+    }
     files.retain(|file| args.shard.is_none_or(|shard| shard.holds(file.id())));
     let expectations =
         args.expectations.as_deref().map(Expectations::read).transpose()?.unwrap_or_default();
@@ -90,6 +89,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         supervisors[index].start()?;
     }
 
+    let mut batch = Batch::protecting(args.device.shader_files());
     let (bar, mut outcomes) = (console::progress(files.len()), Vec::<Outcome>::new());
     for file in bar.wrap_iter(files.iter()) {
         if INTERRUPTED.load(Ordering::SeqCst)
@@ -99,6 +99,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         }
         bar.set_message(file.id().to_owned());
         let subject = Subject::open(file)?;
+        subject.case().sources().for_each(|path| batch.protect(path));
         outcomes.push(against_golden(args, &subject)?);
         for (supervisor, adapter) in supervisors.iter_mut().zip(&adapters) {
             outcomes.extend(on_adapter(args, &subject, (supervisor, adapter), &expectations)?);
@@ -108,7 +109,7 @@ pub fn run(args: &Args) -> Result<Exit> {
         );
     }
     drop((bar.finish_and_clear(), supervisors));
-    args.device.note_unused_shaders(&outcomes.iter().map(|it| &*it.stage).collect::<Vec<_>>());
+    args.device.note_unused_shaders(&outcomes.iter().flat_map(stages_run).collect::<Vec<_>>());
     for outcome in
         outcomes.iter_mut().filter(|it| !matches!(it.status, Status::Pass | Status::Skip))
     {
@@ -117,11 +118,22 @@ pub fn run(args: &Args) -> Result<Exit> {
 
     let mut report = Report::new(outcomes);
     (report.shard, report.interrupted) = (args.shard, INTERRUPTED.load(Ordering::SeqCst));
-    let mut batch = Batch::protecting(args.selectors.iter().map(PathBuf::as_path));
     if let Some(path) = &args.write_baseline {
         batch.add(path, expectations.baseline(&report.cases, &adapters)?.as_bytes())?;
     }
+    args.expectations.iter().for_each(|path| batch.protect(path));
     args.publish.publish(&report, batch)
+}
+
+/// The stages whose twins an outcome ran. A scene's checks are named `STAGE.OUTPUT`.
+fn stages_run(outcome: &Outcome) -> Vec<&str> {
+    match &outcome.verdict {
+        _ if outcome.adapter == REFERENCE => Vec::new(),
+        Some(verdict) if Scene::named(&outcome.stage).is_ok() => {
+            verdict.checks.iter().filter_map(|it| Some(it.output.split_once('.')?.0)).collect()
+        }
+        _ => vec![&outcome.stage],
+    }
 }
 
 fn against_golden(args: &Args, subject: &Subject) -> Result<Outcome> {

@@ -21,6 +21,9 @@ const WIDEST: f32 = 400.0;
 
 fn figure(params: &Params, inputs: &Arrays, height: u32) -> Result<Figure, InputError> {
     match character(inputs)? {
+        None if params.contains("clips") => {
+            Err(InputError::new("clips", "applies only to a character of yours"))
+        }
         None => figure::creature(params.get_or("quality", 1.0)?, height.clamp(64, 768) / 4 * 4),
         Some(own) => figure::of(
             own,

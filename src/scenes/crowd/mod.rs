@@ -6,12 +6,12 @@ mod load;
 mod troupe;
 
 use glam::{Vec2, Vec3};
-use refrast_compare::{Check, Rule, Verdict, frame};
+use refrast_compare::{Verdict, frame};
 use refrast_golden::Signature;
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::parade::Parade;
 use refrast_reference::raster::Tracer;
-use refrast_reference::{Array, Arrays, Grid, InputError, validate};
+use refrast_reference::{Array, Arrays, Grid, InputError};
 
 use super::navigation::Simulation;
 use super::{Perform, Scene, by_reference};
@@ -92,24 +92,8 @@ impl Job for March {
 
     /// Two right simulations may part at a tie, so the frame is judged for the candidate's own agents.
     fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
-        let (agents, Simulation { crowd, options, steps, .. }): (Agents, _) =
-            ([candidate.list("positions")?, candidate.list("velocities")?], &self.simulation);
-        validate::length("positions", agents[0].len(), crowd.positions.len())?;
-        let mut walked = Check::new(
-            "positions",
-            &[agents[0].len()],
-            Rule::Invariant,
-            "nobody is farther than the top speed goes",
-        );
-        // Each step rounds a coordinate by at most an ulp of the map's side.
-        let farthest = f64::from(*steps)
-            * f64::from(
-                options.speed * options.dt + 4.0 * f32::EPSILON * self.parade.terrain.extent.x,
-            );
-        agents[0].iter().zip(&crowd.positions).enumerate().for_each(|(id, (now, start))| {
-            walked.at_most(id, now.distance(*start).into(), farthest)
-        });
-        let walked = Verdict::new([walked]);
+        let agents = [candidate.list("positions")?, candidate.list("velocities")?];
+        let walked = self.simulation.judge_agents(candidate)?;
         if !walked.passed() {
             return Ok(walked);
         }

@@ -1,6 +1,7 @@
 //! A crowd finds its way: `cost` and `eikonal` now and then, `bin` and `steer` at every step.
 
 mod drawing;
+mod invariants;
 mod simulation;
 
 use refrast_compare::steer::judge_paths;
@@ -62,6 +63,9 @@ fn load(Case { params, inputs, .. }: &Case) -> Result<Box<dyn Job>, InputError> 
     ground.validate(&[], &Default::default())?;
     let goals = if inputs.get("goals").is_some() { inputs.layers("goals")? } else { goals };
     let crowd = match inputs.optional_list("positions")? {
+        None if inputs.get("targets").is_some() => {
+            return Err(InputError::new("positions", "must be given with `targets`"));
+        }
         None => {
             navigation::populate(&ground.obstacles, &goals, params.get_or("agents", 400)?, seed)?
         }
@@ -145,6 +149,8 @@ impl Job for Navigation {
         let verdict =
             Verdict::new([start].into_iter().chain((self.arrivals > 0.0).then_some(arrivals)));
         Ok(verdict
+            .and(self.simulation.judge_agents(candidate)?)
+            .and(self.simulation.judge_potentials(&candidate.layers("potential")?)?)
             .and(judge_paths(&ground.obstacles, &paths, count, options))
             .with_figure("arrived", share.into()))
     }

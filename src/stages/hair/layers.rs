@@ -1,4 +1,4 @@
-//! The inputs that both kinds of transparency take.
+//! The inputs of `fragments` and of both kinds of transparency, and the size of a frame.
 
 use glam::Vec3;
 use refrast_golden::generate::layers::list_arrays;

@@ -17,12 +17,10 @@ use gltf::json::Index;
 use self::document::Document;
 use self::hierarchy::Hierarchy;
 use super::Character;
+use super::Refusal;
 use crate::Error;
 use crate::error::InFile;
 use crate::folder::File;
-
-/// Why a file is refused.
-use super::Refusal;
 
 /// Reads `file`, and through `beside` the files that it names.
 pub(super) fn decode(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec3, vec3};
 use refrast_reference::displace::Relief;
 use refrast_reference::parade::{Costume, Figure};
-use refrast_reference::{Grid, InputError, validate};
+use refrast_reference::{Grid, InputError, math, validate};
 
 use crate::Character;
 use crate::generate::creature;
@@ -46,9 +46,7 @@ pub fn of(character: Character, clips: [u32; 2], albedo: Grid<Vec3>) -> Result<F
 
 /// After Rossignac and Borrel (1993): the first vertex in each of so many `cells` a side stands for all.
 fn clustered(character: &Character, cells: f32) -> Character {
-    let (low, high) = character.vertices.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), it| {
-        (low.min(it.position), high.max(it.position))
-    });
+    let [low, high] = math::bounds(character.vertices.iter().map(|it| it.position));
     let (mut known, mut simple) =
         (BTreeMap::new(), Character { vertices: Vec::new(), uvs: Vec::new(), ..character.clone() });
     let mut stand_in = |index: u32| {
