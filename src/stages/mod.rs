@@ -143,7 +143,7 @@ impl Stage {
     }
 
     /// The same, with the parameters that describe an adapter set to what `gpu` measures.
-    fn job_on(&self, gpu: &Gpu, case: Case) -> Result<Box<dyn Job>, gpu::Error> {
+    pub fn job_on(&self, gpu: &Gpu, case: Case) -> Result<Box<dyn Job>, gpu::Error> {
         Ok(self.job(Probe::adapt(self.probes, gpu, case)?)?)
     }
 

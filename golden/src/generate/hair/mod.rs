@@ -2,4 +2,5 @@
 
 pub mod groom;
 pub mod layers;
+mod studio;
 pub mod tuft;
