@@ -136,5 +136,9 @@ fn a_report_replaces_no_input_of_its_run() {
         here.run(&format!("run 'my cases' --expectations known.toml --junit {output}"), 2)
             .warns(&["is an input"]);
     }
+    for shard in ["1/2", "2/2"] {
+        here.run(&format!("run 'my cases' --shard {shard} --junit 'my cases/a.toml'"), 2)
+            .warns(&["is an input"]);
+    }
     assert_eq!(here.read("my cases/a.toml"), TRI.as_bytes());
 }

@@ -59,10 +59,13 @@ fn seconds(text: &str) -> Result<Duration> {
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
-    let mut files = suite::select(&args.selectors)?;
-    if let Some(stage) = args.device.faulty_stage().filter(|_| args.selectors.is_empty()) {
-        files = suite::of_stage(stage);
-    }
+    let mut files = match args.device.faulty_stage() {
+        Some(stage) if args.selectors.is_empty() => suite::of_stage(stage),
+        _ => suite::select(&args.selectors)?,
+    };
+    let mut batch = Batch::protecting(args.device.shader_files());
+    // Those of other shards too, and those that an early stop never opens.
+    files.iter().filter(|it| !it.is_built_in()).for_each(|it| batch.protect(&it.path()));
     files.retain(|file| args.shard.is_none_or(|shard| shard.holds(file.id())));
     let expectations =
         args.expectations.as_deref().map(Expectations::read).transpose()?.unwrap_or_default();
@@ -89,7 +92,6 @@ pub fn run(args: &Args) -> Result<Exit> {
         supervisors[index].start()?;
     }
 
-    let mut batch = Batch::protecting(args.device.shader_files());
     let (bar, mut outcomes) = (console::progress(files.len()), Vec::<Outcome>::new());
     for file in bar.wrap_iter(files.iter()) {
         if INTERRUPTED.load(Ordering::SeqCst)
