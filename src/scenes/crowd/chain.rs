@@ -58,7 +58,7 @@ pub(super) fn draw(
 
     let mut visible = everyone.clone();
     if parade.culling {
-        // `cull` builds its own pyramid. This step is here so that a fault in that is blamed on `hiz`.
+        // `cull` builds its own pyramid. This step only has `hiz` judged on the depth of a frame.
         perform("hiz", Case::new("hiz").with_input("depth", target.depth().clone().into_array()))?;
         let farthest = target.depth().reduce(|samples| samples.iter().copied().fold(0.0, f32::max));
         let scene = Scene::new(
