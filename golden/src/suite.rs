@@ -24,7 +24,7 @@ pub fn built_in() -> Vec<CaseFile> {
 
 /// The built-in cases of one stage or scene, whatever is on disk under that name.
 pub fn of_stage(name: &str) -> Vec<CaseFile> {
-    built_in().into_iter().filter(|case| Path::new(&case.id).starts_with(name)).collect()
+    by_id(Path::new(name))
 }
 
 /// The cases that `selectors` name, each once; with no selector, the built-in suite.

@@ -23,13 +23,15 @@ pub fn judge(layers: &Layers, count: u32, got: &Grid<Vec3>) -> Result<Verdict, I
     let (check, _) = stack::tally(&empty, width * height, |check, offset| {
         let (backdrop, got) = (Color::of(layers.backdrop.cells()[offset]), got.cells()[offset]);
         let stack = stacks.of(offset);
-        match any_outcome(&stack, count, backdrop).ok_or_else(|| any_blend(&stack, backdrop)) {
-            Ok(bounds) => check.within_each(offset, bounds, got),
-            Err(_) if !got.is_finite() => check.within_each(offset, backdrop, got),
-            Err(range) if (0..3).all(|it| range[it].admits(got[it].into())) => {
-                (0..3).for_each(|_| check.pass_in_may_zone());
-            }
-            Err(range) => check.within_each(offset, range, got),
+        match any_outcome(&stack, count, backdrop) {
+            Some(bounds) => check.within_each(offset, bounds, got),
+            None if !got.is_finite() => check.within_each(offset, backdrop, got),
+            None => match any_blend(&stack, backdrop) {
+                range if (0..3).all(|it| range[it].admits(got[it].into())) => {
+                    (0..3).for_each(|_| check.pass_in_may_zone());
+                }
+                range => check.within_each(offset, range, got),
+            },
         }
         [0; 2]
     });

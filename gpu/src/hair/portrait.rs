@@ -1,9 +1,9 @@
 //! A whole frame of hair on a body, from geometry that is on the GPU already.
 
 use glam::Vec3;
+use refrast_reference::fiber::validate_color_count;
 use refrast_reference::portrait::{BACKDROP, SKY, Setup, Transparency};
-use refrast_reference::{Grid, ppll::Options};
-use refrast_reference::{InputError, validate};
+use refrast_reference::{Grid, ppll::Options, validate};
 use wgpu::{PrimitiveTopology, TextureFormat};
 
 use super::fiber::{look_bindings, shadow_bindings};
@@ -64,10 +64,8 @@ pub fn draw(
     setup.validate()?;
     validate::length("normals", body.normals.len(), body.positions.len())?;
     validate::length("colors", body.colors.len(), body.positions.len())?;
-    if !(strands.positions.size()[1] as usize).is_multiple_of(colors.len()) {
-        return Err(InputError::new("colors", "do not divide the strands evenly").into());
-    }
     let (size, [vertices, count]) = (setup.view.size, strands.positions.size());
+    validate_color_count(colors.len(), count as usize)?;
     let segments = ((vertices - 1) * count) as usize;
     let maps = [
         gpu.depth_attachment([setup.shadow_size; 2], 1)?,

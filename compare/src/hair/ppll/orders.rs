@@ -77,14 +77,15 @@ impl Pixel {
         (6 * stack.len() + 2) as f64 * rounding + stack.iter().map(own).sum::<f64>()
     }
 
+    /// How many layers blend in a known order. Where depths are too close to call, all are as free as the tail.
+    fn sorted_count(&self, stack: &[Layer]) -> usize {
+        if stack::is_ordered(stack, self.layers) { self.layers.min(stack.len()) } else { 0 }
+    }
+
     /// Whether the colour lies among those of the backdrop and `stack`, as any blend of any of them does.
     /// What lies behind the sorted layers counts no more than they let through without their `droppable` densest.
     pub fn is_a_blend_of(&self, stack: &[Layer], droppable: usize) -> bool {
-        let front = &stack[..if stack::is_ordered(stack, self.layers) {
-            self.layers.min(stack.len())
-        } else {
-            0
-        }];
+        let front = &stack[..self.sorted_count(stack)];
         let mut shares: Vec<_> =
             front.iter().filter(|it| it.is_certain).map(|it| 1.0 - it.alpha.value).collect();
         shares.sort_by(f64::total_cmp);
@@ -110,9 +111,7 @@ impl Pixel {
         if !self.got.is_finite() || !tolerance.is_finite() {
             return if self.got.is_finite() { Fit::Perhaps } else { Fit::No };
         }
-        // Where depths are too close to call, every layer is as free as the tail.
-        let sorted =
-            if stack::is_ordered(stack, self.layers) { self.layers.min(stack.len()) } else { 0 };
+        let sorted = self.sorted_count(stack);
         let (mut wanted, mut through) = (self.got.as_dvec3(), 1.0);
         for (color, alpha) in stack[..sorted].iter().map(|it| sheet(it.color, it)) {
             (wanted, through) = (wanted - color * (alpha * through), through * (1.0 - alpha));

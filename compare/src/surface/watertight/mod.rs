@@ -12,14 +12,16 @@ use glam::{DVec3, Vec3};
 use refrast_reference::{InputError, math, validate};
 use serde::Serialize;
 
+/// The default reach, as a share of the diagonal.
+const REACH: f32 = 0.02;
+
 /// How far apart borders may be by default, and still form a crack: 2% of the mesh's diagonal.
 pub fn default_reach(positions: &[Vec3]) -> f32 {
-    0.02 * diagonal(positions)
+    REACH * diagonal(math::bounds(positions.iter().copied()))
 }
 
 /// In f64, since a tiny mesh's square would underflow.
-fn diagonal(positions: &[Vec3]) -> f32 {
-    let [low, high] = math::bounds(positions.iter().copied());
+fn diagonal([low, high]: [Vec3; 2]) -> f32 {
     low.as_dvec3().distance(high.as_dvec3()) as f32
 }
 
@@ -76,8 +78,8 @@ pub fn examine(
     validate::moderate("positions", positions)?;
     validate::indices("indices", triangles, positions.len())?;
     let [low, high] = math::bounds(positions.iter().copied());
-    let diagonal = diagonal(positions).max(1e-30);
-    let reach = reach.unwrap_or(default_reach(positions));
+    let diagonal = diagonal([low, high]);
+    let (reach, diagonal) = (reach.unwrap_or(REACH * diagonal), diagonal.max(1e-30));
     validate::within("reach", reach, 0.0..=f32::MAX)?;
     // A point that was interpolated along an edge is off it by a few roundings of its coordinates.
     let rounding = f64::from(4.0 * f32::EPSILON * low.abs().max(high.abs()).length());

@@ -123,7 +123,8 @@ impl Fibers<'_> {
         self.view.validate()?;
         self.material.validate()?;
         self.shadows.validate()?;
-        validate_colors(self.colors, self.strands.positions.height() as usize)
+        validate_color_count(self.colors.len(), self.strands.positions.height() as usize)?;
+        validate::moderate("colors", self.colors)
     }
 
     /// The same, and refuses a fragment that is of no pixel or no triangle.
@@ -225,15 +226,12 @@ impl Fibers<'_> {
     }
 }
 
-/// Refuses colours that do not divide so many `strands` among them.
-pub(crate) fn validate_colors(colors: &[Vec3], strands: usize) -> Result<(), InputError> {
-    if !strands.is_multiple_of(colors.len()) {
-        return Err(InputError::new(
-            "colors",
-            format!("{} do not divide {strands} strands evenly", colors.len()),
-        ));
+/// Refuses so many `colors` unless they divide the `strands` among them.
+pub fn validate_color_count(colors: usize, strands: usize) -> Result<(), InputError> {
+    if strands.is_multiple_of(colors) {
+        return Ok(());
     }
-    validate::moderate("colors", colors)
+    Err(InputError::new("colors", format!("{colors} do not divide {strands} strands evenly")))
 }
 
 #[inline]
