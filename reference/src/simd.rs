@@ -23,6 +23,25 @@ pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(level(), _ => work())
 }
 
+/// The SIMD level that [`vectorized`] would choose, for code that asks too often to look it up each
+/// time.
+#[derive(Clone, Copy, Debug)]
+pub struct Vectorizer(Level);
+
+impl Vectorizer {
+    /// The level for this thread.
+    pub fn current() -> Self {
+        Self(level())
+    }
+
+    /// Runs `work` as compiled for this level. As with [`vectorized`], that reaches only what is
+    /// inlined.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        dispatch!(self.0, _ => work())
+    }
+}
+
 /// Runs `test` at each SIMD level that this CPU has, on 1, 2 and 7 threads. Its argument names the
 /// level and the thread count, for use in a failure's message.
 ///

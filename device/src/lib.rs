@@ -1,0 +1,1 @@
+//! The reference device: a wgpu back end that runs on the CPU.

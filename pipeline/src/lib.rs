@@ -1,0 +1,10 @@
+//! Any WGSL shader on the CPU, with the same bits on every machine.
+
+mod error;
+mod lanes;
+mod memory;
+mod shader;
+
+pub use error::{Error, Place};
+pub use memory::Memory;
+pub use shader::Shader;

@@ -1,0 +1,89 @@
+//! A shader: naga's validated IR, and the text that it came from.
+
+use std::sync::Arc;
+
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+
+use crate::{Error, Place};
+
+/// The stack for work that recurses over a shader. It holds the deepest nesting that is accepted,
+/// also in a build without optimization.
+const STACK_BYTES: usize = 256 << 20;
+
+/// A valid shader. A clone is another handle to it.
+#[derive(Clone, Debug)]
+pub struct Shader(Arc<Validated>);
+
+#[derive(Debug)]
+struct Validated {
+    module: naga::Module,
+    info: ModuleInfo,
+    source: Option<String>,
+}
+
+impl Shader {
+    /// Parses and validates WGSL.
+    ///
+    /// # Errors
+    /// [`Error::Shader`], with naga's message, if `source` is not valid.
+    pub fn from_wgsl(source: &str) -> Result<Self, Error> {
+        on_large_stack(|| {
+            let module = naga::front::wgsl::parse_str(source)
+                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
+            let info = Validator::new(ValidationFlags::all(), Capabilities::all())
+                .validate(&module)
+                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
+            Ok(Self::from_naga(module, info, Some(source.into())))
+        })
+    }
+
+    /// Takes a module that naga has validated. This is for `refrast-device`: its types change with
+    /// naga's version.
+    #[doc(hidden)]
+    pub fn from_naga(module: naga::Module, info: ModuleInfo, source: Option<String>) -> Self {
+        Self(Arc::new(Validated { module, info, source }))
+    }
+
+    /// The shader's text, if it came with one.
+    pub fn source(&self) -> Option<&str> {
+        self.0.source.as_deref()
+    }
+
+    pub(crate) fn module(&self) -> &naga::Module {
+        &self.0.module
+    }
+
+    pub(crate) fn info(&self) -> &ModuleInfo {
+        &self.0.info
+    }
+
+    /// The line on which `span` starts, in the function of this name.
+    pub(crate) fn place(&self, function: &str, span: naga::Span) -> Place {
+        let mut place = Place { function: function.into(), ..Place::default() };
+        if let Some(source) = self.source()
+            && let Some(range) = span.to_range()
+            && let Some(before) = source.get(..range.start)
+        {
+            let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+            place.line = Some(before.matches('\n').count() as u32 + 1);
+            place.text = source[line_start..].lines().next().unwrap_or_default().trim().into();
+        }
+        place
+    }
+}
+
+/// Runs `work` on a thread of its own, so that how deep a shader may nest does not depend on the
+/// caller's stack.
+pub(crate) fn on_large_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .name("refrast compiler".into())
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, work)
+            .map_err(|_| Error::OutOfMemory { bytes: STACK_BYTES as u64 })?;
+        let crash = || Error::Shader("the shader compiler crashed on this shader".into());
+        thread.join().map_err(|_| crash())?
+    })
+}
