@@ -2,6 +2,7 @@
 
 mod error;
 mod lanes;
+mod math;
 mod memory;
 mod shader;
 
