@@ -55,3 +55,42 @@ pub(crate) fn narrow(float_bits: u32) -> u32 {
     let number = if magnitude >= 65536.0 { HALF_INFINITY } else { finite };
     sign | if magnitude.is_nan() { nan } else { number }
 }
+
+#[cfg(test)]
+mod tests {
+    use ::half::f16;
+
+    use super::*;
+
+    #[test]
+    fn every_half_widens_exactly_and_narrows_back() {
+        for bits in 0..=u16::MAX {
+            let half = f16::from_bits(bits);
+            let wide = widen(u32::from(bits));
+            if half.is_nan() {
+                // The `half` crate makes a signalling NaN quiet.
+                assert_eq!(wide | 0x0040_0000, half.to_f32().to_bits());
+            } else {
+                assert_eq!(wide, half.to_f32().to_bits());
+            }
+            assert_eq!(narrow(wide), u32::from(bits));
+            assert_eq!(widen(0xabcd_0000 | u32::from(bits)), wide, "the high bits do not count");
+        }
+    }
+
+    #[test]
+    fn narrowing_rounds_to_nearest_even() {
+        // A tie has at least 12 zeros at its end, so this reaches each one and both its neighbours.
+        for round in (0..=u32::MAX).step_by(1 << 12) {
+            for bits in [round.wrapping_sub(1), round, round + 1] {
+                let float = f32::from_bits(bits);
+                let narrowed = u16::try_from(narrow(bits)).unwrap();
+                if float.is_nan() {
+                    assert!(f16::from_bits(narrowed).is_nan(), "{bits:#x}");
+                } else {
+                    assert_eq!(narrowed, f16::from_f32(float).to_bits(), "{bits:#x}");
+                }
+            }
+        }
+    }
+}
