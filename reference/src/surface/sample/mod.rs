@@ -1,16 +1,30 @@
-//! Texture sampling, as WebGPU's samplers do it: without anisotropy, and with one filter for both
-//! magnifying and minifying.
+//! Texture sampling, as WebGPU's samplers do it.
+//!
+//! [`SamplerState`] is the whole sampler. It reads any [`TexelSource`], in any kind of number, and
+//! the reference device filters through it. The stage [`sample`] offers a part of it: arrays of 2D
+//! images, without anisotropy, and with one filter for both magnifying and minifying.
 
+mod choice;
+mod cube;
+mod detail;
+mod filter;
 mod format;
 mod mips;
+mod query;
 mod sampler;
+mod source;
+mod state;
 mod texture;
 
+pub use detail::LevelOfDetail;
 pub use format::Format;
 use glam::Vec4;
 pub use mips::{reduced, with_mips};
+pub use query::Query;
 use rayon::prelude::*;
 pub use sampler::{Address, Detail, Filter, Lookup, Sampler};
+pub use source::{Dimension, TexelSource};
+pub use state::{BorderColor, FilterMode, SamplerState};
 pub use texture::Texture;
 
 use crate::InputError;

@@ -1,4 +1,4 @@
-//! The state of a sampler, and one read through it.
+//! The sampler of the `sample` stage, and one read through it.
 
 use glam::Vec2;
 use serde::{Deserialize, Serialize};
@@ -31,19 +31,26 @@ pub enum Address {
     Repeat,
     /// The texture's mirror image.
     Mirror,
+    /// A colour: that of a [`SamplerState`](super::SamplerState), or else transparent black. Core
+    /// WebGPU lacks this mode, so a case file cannot name it.
+    #[serde(skip)]
+    Border,
 }
 
 impl Address {
-    /// The texel that the coordinate `at` reads, along an axis of this `extent`.
+    /// The texel that the coordinate `at` reads along an axis of this `extent`, or `None` for the
+    /// border's colour.
     #[inline(always)]
-    pub(super) fn texel(self, at: i32, extent: u32) -> u32 {
+    pub(super) fn texel(self, at: i32, extent: u32) -> Option<u32> {
         let extent = extent as i32;
-        (match self {
+        let inside = match self {
             _ if (0..extent).contains(&at) => at,
             Self::Clamp => at.clamp(0, extent - 1),
             Self::Repeat => at.rem_euclid(extent),
             Self::Mirror => at.rem_euclid(2 * extent).min((-1 - at).rem_euclid(2 * extent)),
-        }) as u32
+            Self::Border => return None,
+        };
+        Some(inside as u32)
     }
 }
 

@@ -1,10 +1,15 @@
-//! A texture, and the filtering of its texels.
+//! The texture of the `sample` stage.
 
 use glam::{Vec2, Vec4};
 
+use super::detail::isotropic_level;
+use super::filter::{Reader, Spot};
 use super::format::Format;
-use super::sampler::{Detail, Filter, Lookup, Sampler};
-use crate::real::{Real, TINY, Vector, bilinear};
+use super::query::Query;
+use super::sampler::{Detail, Lookup, Sampler};
+use super::source::{Dimension, TexelSource};
+use super::state::SamplerState;
+use crate::real::{Real, Vector};
 use crate::{Grid, InputError, limits, validate};
 
 /// The most layers of a texture, as in WebGPU's default limits.
@@ -90,8 +95,7 @@ impl Texture {
         match detail {
             Detail::Level(level) => level.into(),
             Detail::Gradients(gradients) => {
-                let [along_x, along_y] = self.footprint::<R>(gradients).map(Vector::length);
-                R::from(TINY).max(along_x).max(along_y).log2()
+                isotropic_level(self.footprint::<R>(gradients).map(Vector::length))
             }
         }
     }
@@ -107,30 +111,53 @@ impl Texture {
         [level, doubt]: [R; 2],
         read: impl Fn(Vec4) -> Vector<R, 4>,
     ) -> Vector<R, 4> {
-        let last = if self.format == Format::Depth16 { 0 } else { self.levels.len() - 1 };
+        let sampler = SamplerState::from(*sampler);
+        let source = Layer { texture: self, index: lookup.layer as usize, read };
+        let query = Query { doubt, ..Query::new(Vector::of(lookup.uv.extend(0.0))) };
+        let mut reader = Reader::new(&sampler, &source, &query);
+        reader.blends_unweighted_level = true;
+        let spot = Spot { coordinates: query.coordinates, face: None };
+        reader.across_levels(spot, level, sampler.min_filter)
+    }
+}
 
-        // Filter within one level.
-        let of_level = |level: i32| {
-            let layers = &self.levels[(level.max(0) as usize).min(last)];
-            let image = &layers[(lookup.layer as usize).min(layers.len() - 1)];
-            let [across, down] = sampler.address;
-            let texel =
-                |x, y| read(image[(across.texel(x, image.width()), down.texel(y, image.height()))]);
-            let place = crate::maps::in_texels(image, Vector::of(lookup.uv)) + doubt;
-            match sampler.filter {
-                Filter::Nearest => place[0].at_floor(|x| place[1].at_floor(|y| texel(x, y))),
-                _ => bilinear(place, texel),
-            }
-        };
+/// One layer of a texture. `read` turns its stored values into those that are filtered.
+struct Layer<'a, F> {
+    texture: &'a Texture,
+    index: usize,
+    read: F,
+}
 
-        // Blend the two levels on either side, or take the nearest.
-        let level = level.max(0.0).min(last as f32);
-        match sampler.filter {
-            Filter::Trilinear => level.at_floor(|finer| {
-                of_level(finer).mix(of_level(finer + 1), (level - finer as f32).saturate())
-            }),
-            _ => (level + 0.5).at_floor(of_level),
-        }
+impl<F> Layer<'_, F> {
+    #[inline(always)]
+    fn image(&self, level: u32) -> &Grid<Vec4> {
+        let layers = &self.texture.levels[level as usize];
+        &layers[self.index.min(layers.len() - 1)]
+    }
+}
+
+impl<R: Real, F: Fn(Vec4) -> Vector<R, 4>> TexelSource<R> for Layer<'_, F> {
+    fn dimension(&self) -> Dimension {
+        Dimension::D2
+    }
+
+    fn level_count(&self) -> u32 {
+        if self.texture.format == Format::Depth16 { 1 } else { self.texture.levels.len() as u32 }
+    }
+
+    #[inline(always)]
+    fn size(&self, level: u32) -> [u32; 3] {
+        let image = self.image(level);
+        [image.width(), image.height(), 1]
+    }
+
+    #[inline(always)]
+    fn texel(&self, level: u32, [x, y, _]: [u32; 3]) -> Vector<R, 4> {
+        (self.read)(self.image(level)[(x, y)])
+    }
+
+    fn border(&self, color: Vec4) -> Vector<R, 4> {
+        (self.read)(color)
     }
 }
 
