@@ -5,6 +5,7 @@ mod lanes;
 mod math;
 mod memory;
 mod shader;
+pub mod texture;
 
 pub use error::{Error, Place};
 pub use memory::Memory;
