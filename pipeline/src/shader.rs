@@ -1,7 +1,10 @@
 //! A shader: naga's validated IR, and the text that it came from.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use naga::ShaderStage;
+use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use crate::{Error, Place};
@@ -19,6 +22,13 @@ struct Validated {
     module: naga::Module,
     info: ModuleInfo,
     source: Option<String>,
+}
+
+/// A module without overrides, and the entry point that it was made for.
+pub(crate) struct Specialized<'a> {
+    pub(crate) module: Cow<'a, naga::Module>,
+    pub(crate) info: Cow<'a, ModuleInfo>,
+    pub(crate) index: usize,
 }
 
 impl Shader {
@@ -49,12 +59,20 @@ impl Shader {
         self.0.source.as_deref()
     }
 
-    pub(crate) fn module(&self) -> &naga::Module {
-        &self.0.module
-    }
-
-    pub(crate) fn info(&self) -> &ModuleInfo {
-        &self.0.info
+    /// The module with its overrides resolved for one entry point, whose name may be left out if it
+    /// is the only one of its stage.
+    pub(crate) fn specialize(
+        &self,
+        stage: ShaderStage,
+        name: Option<&str>,
+        constants: &[(&str, f64)],
+    ) -> Result<Specialized<'_>, Error> {
+        let Validated { module, info, .. } = &*self.0;
+        let name = &module.entry_points[entry_point_index(module, stage, name)?].name;
+        let constants = constants.iter().map(|&(key, value)| (key.into(), value)).collect();
+        let (module, info) = process_overrides(module, info, Some((stage, name)), &constants)
+            .map_err(|error| Error::Constants(with_causes(&error)))?;
+        Ok(Specialized { index: entry_point_index(&module, stage, Some(name))?, module, info })
     }
 
     /// The line on which `span` starts, in the function of this name.
@@ -70,6 +88,37 @@ impl Shader {
         }
         place
     }
+}
+
+fn entry_point_index(
+    module: &naga::Module,
+    stage: ShaderStage,
+    name: Option<&str>,
+) -> Result<usize, Error> {
+    let entry_points = module.entry_points.iter().enumerate();
+    let of_stage: Vec<_> = entry_points.filter(|(_, entry)| entry.stage == stage).collect();
+    let found = match (name, &of_stage[..]) {
+        (None, [only]) => Some(only),
+        _ => of_stage.iter().find(|(_, entry)| Some(&*entry.name) == name),
+    };
+    if let Some(&(index, _)) = found {
+        return Ok(index);
+    }
+
+    let stage = format!("{stage:?}").to_lowercase();
+    let names: Vec<_> = of_stage.iter().map(|(_, entry)| format!("`{}`", entry.name)).collect();
+    let names = names.join(", ");
+    Err(Error::Shader(match name {
+        _ if of_stage.is_empty() => format!("the shader has no {stage} entry point"),
+        Some(name) => format!("the shader has no {stage} entry point `{name}`; it has {names}"),
+        None => format!("name one of the shader's {stage} entry points: {names}"),
+    }))
+}
+
+/// The text of an error, and of each that led to it.
+fn with_causes(error: &dyn std::error::Error) -> String {
+    let chain = std::iter::successors(Some(error), |error| error.source());
+    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 /// Runs `work` on a thread of its own, so that how deep a shader may nest does not depend on the

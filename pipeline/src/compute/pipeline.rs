@@ -1,0 +1,98 @@
+//! A compute entry point, lowered and ready to run.
+
+use std::sync::Arc;
+
+use naga::ShaderStage;
+
+use crate::limits::MAX_WORKGROUP_INVOCATIONS;
+use crate::lower::lower;
+use crate::program::{Buffer, Input, Instruction, Program, Sharing};
+use crate::shader::on_large_stack;
+use crate::{Error, Shader, passes};
+
+/// The lanes that a batch of several workgroups aims for. More would spread the cost of decoding an
+/// instruction further, but would push the registers out of the first-level cache.
+const BATCH_LANES: u32 = 256;
+
+/// A compute entry point of a shader, with its overrides resolved. A clone is another handle to it.
+#[derive(Clone, Debug)]
+pub struct ComputePipeline(pub(super) Arc<Compiled>);
+
+#[derive(Debug)]
+pub(crate) struct Compiled {
+    pub(crate) shader: Shader,
+    pub(crate) program: Program,
+    pub(crate) workgroup_size: [u32; 3],
+    /// The workgroups that run side by side. No result depends on it.
+    pub(crate) workgroups_per_batch: u32,
+}
+
+impl ComputePipeline {
+    /// Compiles an entry point. Its name may be left out if the shader has only one for compute.
+    /// `constants` gives values to overrides, each by its `@id` if it has one and else by its name.
+    ///
+    /// # Errors
+    /// [`Error::Shader`] if there is no such entry point, and [`Error::Constants`] if the values do
+    /// not fit. [`Error::Unsupported`] and [`Error::TooLarge`] if the interpreter cannot run it.
+    pub fn new(
+        shader: &Shader,
+        entry_point: Option<&str>,
+        constants: &[(&str, f64)],
+    ) -> Result<Self, Error> {
+        let compiled = on_large_stack(|| Compiled::new(shader, entry_point, constants))?;
+        Ok(Self(Arc::new(compiled)))
+    }
+
+    /// The invocations of a workgroup along each axis.
+    pub fn workgroup_size(&self) -> [u32; 3] {
+        self.0.workgroup_size
+    }
+}
+
+impl Compiled {
+    pub(crate) fn new(
+        shader: &Shader,
+        entry_point: Option<&str>,
+        constants: &[(&str, f64)],
+    ) -> Result<Self, Error> {
+        let entry = shader.specialize(ShaderStage::Compute, entry_point, constants)?;
+        let workgroup_size = entry.module.entry_points[entry.index].workgroup_size;
+        let invocations = workgroup_size.into_iter().fold(1, u32::saturating_mul);
+        if !(1..=MAX_WORKGROUP_INVOCATIONS).contains(&invocations) {
+            return Err(Error::TooLarge(format!(
+                "a workgroup of {workgroup_size:?} must have 1 to {MAX_WORKGROUP_INVOCATIONS} invocations"
+            )));
+        }
+
+        let mut lowered = lower(&entry.module, &entry.info, entry.index)?;
+        passes::remove_dead_code(&mut lowered);
+        let keeps_order = passes::order_atomics(&mut lowered);
+
+        // Workgroups share a batch unless their invocations work together, or their order would change.
+        let is_workgroup_variable = |buffer: &Buffer| matches!(buffer, Buffer::Workgroup { .. });
+        let cooperates =
+            lowered.uses_subgroups || lowered.interface.buffers.iter().any(is_workgroup_variable);
+        let workgroups_per_batch =
+            if keeps_order && !cooperates { (BATCH_LANES / invocations).max(1) } else { 1 };
+
+        let program = passes::finish(lowered, |input| match input {
+            Input::WorkgroupId(_) => workgroups_per_batch > 1,
+            Input::LocalId(_) | Input::LocalIndex => invocations > 1,
+            _ => false,
+        })?;
+        Ok(Self { shader: shader.clone(), program, workgroup_size, workgroups_per_batch })
+    }
+
+    /// Whether a batch may have to wait for those before it.
+    pub(crate) fn is_ordered(&self) -> bool {
+        self.program.code.body.iter().any(|step| match &step.instruction {
+            Instruction::Atomic(atomic) => matches!(atomic.sharing, Sharing::Ordered { .. }),
+            _ => false,
+        })
+    }
+
+    /// The invocations of a workgroup.
+    pub(crate) fn invocations(&self) -> usize {
+        self.workgroup_size.iter().product::<u32>() as usize
+    }
+}

@@ -1,0 +1,137 @@
+//! Hands the operands of the texture instructions to the views, one block at a time.
+
+use super::registers::Registers;
+use super::{Machine, Watcher};
+use crate::lanes::{BLOCK, Block};
+use crate::numbers::Numbers;
+use crate::program::{Detail, Lookup, Register, Texel};
+use crate::texture::{self, Lookups, TexelAddresses};
+
+/// The operands of one block of texel addresses.
+struct TexelOperands {
+    coordinates: [Block<u32>; 3],
+    layer: Block<u32>,
+    level: Block<u32>,
+    sample: Block<u32>,
+}
+
+impl TexelOperands {
+    #[inline(always)]
+    fn read<N: Numbers>(registers: &Registers<N::Word>, texel: &Texel, block: usize) -> Self {
+        let bits = |register| registers.block(register, block, N::bits);
+        let [x, y, z] = texel.coordinates;
+        Self {
+            coordinates: [bits(x), bits(y), bits(z)],
+            layer: bits(texel.layer),
+            level: bits(texel.level),
+            sample: bits(texel.sample),
+        }
+    }
+
+    #[inline(always)]
+    fn addresses(&self) -> TexelAddresses<'_> {
+        TexelAddresses {
+            coordinates: self.coordinates.each_ref(),
+            layer: &self.layer,
+            level: &self.level,
+            sample: &self.sample,
+        }
+    }
+}
+
+#[inline(always)]
+fn write_texels<N: Numbers>(
+    registers: &mut Registers<N::Word>,
+    results: [Register; 4],
+    block: usize,
+    texels: &[Block<u32>; 4],
+) {
+    for (result, channel) in results.into_iter().zip(texels) {
+        for (word, &bits) in registers.block_mut(result, block).iter_mut().zip(channel) {
+            *word = N::word(bits);
+        }
+    }
+}
+
+impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+    #[inline(never)]
+    pub(super) fn load_texel(&mut self, texel: &Texel, results: [Register; 4]) {
+        let view = &self.resources.textures[texel.texture as usize];
+        let registers = &mut self.registers;
+        self.vectorizer.run(
+            #[inline(always)]
+            || {
+                let mut texels = [[0; BLOCK]; 4];
+                for (block, active) in self.active.blocks() {
+                    let operands = TexelOperands::read::<N>(registers, texel, block);
+                    view.load(&operands.addresses(), active, &mut texels);
+                    write_texels::<N>(registers, results, block, &texels);
+                }
+            },
+        );
+    }
+
+    #[inline(never)]
+    pub(super) fn store_texel(&mut self, texel: &Texel, values: [Register; 4]) {
+        let view = &self.resources.textures[texel.texture as usize];
+        for (block, active) in self.active.blocks() {
+            let operands = TexelOperands::read::<N>(&self.registers, texel, block);
+            let texels = values.map(|value| self.registers.block(value, block, N::bits));
+            view.store(&operands.addresses(), active, texels.each_ref());
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn sample(&mut self, lookup: &Lookup, results: [Register; 4]) {
+        let view = &self.resources.textures[lookup.texture as usize];
+        let sampler = &self.resources.samplers[lookup.sampler as usize];
+        let mut texels = [[0; BLOCK]; 4];
+        for (block, active) in self.active.blocks() {
+            let bits = |register| self.registers.block(register, block, N::bits);
+            let coordinates = lookup.coordinates.map(bits);
+            let reference = lookup.reference.map(bits);
+            let level;
+            let gradients;
+            let detail = match lookup.detail {
+                Detail::Level(register) => {
+                    level = bits(register);
+                    texture::Detail::Level(&level)
+                }
+                Detail::Gradients { along_x, along_y, bias } => {
+                    level = bits(bias);
+                    gradients = [along_x.map(bits), along_y.map(bits)];
+                    let [along_x, along_y] = gradients.each_ref().map(<[_; 3]>::each_ref);
+                    texture::Detail::Gradients { along_x, along_y, bias: &level }
+                }
+            };
+            let lookups = Lookups {
+                coordinates: coordinates.each_ref(),
+                layer: &bits(lookup.layer),
+                detail,
+                reference: reference.as_ref(),
+                offset: lookup.offset,
+                gather: lookup.gather,
+                clamp_to_edge: lookup.clamp_to_edge,
+            };
+            view.sample(sampler, &lookups, active, &mut texels);
+            write_texels::<N>(&mut self.registers, results, block, &texels);
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn texture_size(
+        &mut self,
+        texture: u32,
+        axis: u8,
+        level: Register,
+        result: Register,
+    ) {
+        let view = &self.resources.textures[texture as usize];
+        self.registers.write(result, self.span.clone(), |sources, results| {
+            let levels = sources.get(level);
+            for (lane, result) in results.iter_mut().enumerate() {
+                *result = N::word(view.size(N::bits(levels.lane(lane)))[usize::from(axis)]);
+            }
+        });
+    }
+}

@@ -1,0 +1,24 @@
+//! The passes that make a lowered entry point ready to run.
+
+mod allocate;
+mod dead_code;
+mod graph;
+mod order;
+mod uniformity;
+
+pub(crate) use dead_code::remove_dead_code;
+pub(crate) use order::order_atomics;
+
+use crate::Error;
+use crate::lower::Lowered;
+use crate::program::{Input, Program};
+
+/// Finds what all lanes agree on, and gives each register its place. `is_varying` says which inputs
+/// may differ within a batch.
+pub(crate) fn finish(
+    mut lowered: Lowered,
+    is_varying: impl Fn(Input) -> bool,
+) -> Result<Program, Error> {
+    let varying = uniformity::varying_registers(&mut lowered, is_varying);
+    allocate::allocate(lowered, &varying)
+}
