@@ -1,0 +1,106 @@
+//! Runs a device's submissions, and loses the device when one fails.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use refrast_pipeline::{Error, Settings};
+
+use crate::builder::LOOP_BUDGET_VARIABLE;
+use crate::command::{Command, CommandBuffer};
+use crate::workers;
+
+/// The state that a device and its queue share.
+#[derive(Debug)]
+pub(crate) struct Executor {
+    settings: Settings,
+    timestamps_written: AtomicU64,
+    is_lost: AtomicBool,
+}
+
+impl Executor {
+    /// The state of a new device.
+    pub fn new(settings: Settings) -> Arc<Self> {
+        Arc::new(Self {
+            settings,
+            timestamps_written: AtomicU64::new(0),
+            is_lost: AtomicBool::new(false),
+        })
+    }
+
+    /// Whether a command has failed. Nothing runs after that.
+    pub fn is_lost(&self) -> bool {
+        self.is_lost.load(Ordering::Acquire)
+    }
+
+    /// Runs the commands in order, up to the first that fails.
+    pub fn submit(self: &Arc<Self>, buffers: Vec<CommandBuffer>) {
+        if self.is_lost() || buffers.iter().all(|buffer| buffer.0.is_empty()) {
+            return;
+        }
+
+        let executor = self.clone();
+        let result = workers::run(move || {
+            for command in buffers.iter().flat_map(|buffer| buffer.0.iter()) {
+                executor.run(command).map_err(|error| explain(command, &error))?;
+            }
+            Ok(())
+        });
+        if let Err(reason) = result {
+            self.is_lost.store(true, Ordering::Release);
+            report(&format!("the device is lost: {reason}"));
+        }
+    }
+
+    fn run(&self, command: &Command) -> Result<(), Error> {
+        match command {
+            Command::ClearBuffer { buffer, range } => buffer.clear(range.clone()),
+            Command::CopyBuffer { source, range, target, offset } => {
+                source.copy_to(range.clone(), target, *offset)
+            }
+            Command::CopyBufferToTexture(copy) => {
+                copy.texture.copy_from_memory(&copy.region, &copy.buffer, &copy.layout)
+            }
+            Command::CopyTextureToBuffer(copy) => {
+                copy.texture.copy_to_memory(&copy.region, &copy.buffer, &copy.layout)
+            }
+            Command::CopyTexture { source, region, target, level, origin } => {
+                source.copy_to_texture(region, target, *level, *origin)
+            }
+            Command::Dispatch(dispatch) => dispatch.run(&self.settings),
+            Command::RenderPass(pass) => pass.run(),
+            Command::WriteTimestamp { set, index } => {
+                let count = self.timestamps_written.fetch_add(1, Ordering::Relaxed) + 1;
+                set.write(*index, count)
+            }
+            Command::ResetQueries { set, queries } => set.reset(queries.clone()),
+            Command::ResolveQueries { set, queries, target, offset, stride } => {
+                set.resolve(queries.clone(), target, *offset, *stride)
+            }
+            Command::Unsupported(what) => Err(Error::Unsupported((*what).into())),
+        }
+    }
+}
+
+/// What went wrong, where, and what the user can do about it.
+fn explain(command: &Command, error: &Error) -> String {
+    let mut lines = vec![error.to_string()];
+    if let Command::Dispatch(dispatch) = command {
+        lines.extend(dispatch.context());
+    }
+    if let Error::EndlessLoop { .. } = error {
+        lines.push(format!(
+            "help: if the loop does end, raise the budget with {LOOP_BUDGET_VARIABLE}, \
+             or with `refrast_device::Builder::loop_budget`"
+        ));
+    }
+    lines.join("\n  ")
+}
+
+/// Tells the user what wgpu has no way to pass on. Most tests install no logger, so standard error
+/// gets the message too.
+pub(crate) fn report(message: &str) {
+    log::error!("{message}");
+    // `eprintln!` would panic on a closed pipe.
+    writeln!(std::io::stderr(), "refrast: {message}").ok();
+}

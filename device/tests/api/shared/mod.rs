@@ -1,0 +1,18 @@
+//! The tests that are the same for each version of wgpu. The parent module names the version.
+
+mod adapter;
+mod attachments;
+mod bindings;
+mod buffers;
+mod child;
+mod copies;
+mod failures;
+mod formats;
+pub mod gpu;
+mod indirect;
+mod queries;
+mod samplers;
+mod shaders;
+mod threads;
+
+use super::{ONE_TEXEL, OWN_FEATURES, build, instance, wgpu};
