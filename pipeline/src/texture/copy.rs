@@ -197,7 +197,7 @@ fn copy(source: &Rows, target: &Rows, mut extent: Extent) -> Result<(), Error> {
     for image in (0..extent.images).rev() {
         for row in (0..extent.rows).rev() {
             let start = source.offset_of(row, image);
-            let end = start.checked_add(extent.row_bytes).unwrap_or(start);
+            let end = start.saturating_add(extent.row_bytes);
             source.memory.copy_to(start..end, target.memory, target.offset_of(row, image))?;
         }
     }

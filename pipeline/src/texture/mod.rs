@@ -28,8 +28,11 @@ mod encode;
 mod encoding;
 mod format;
 mod plane;
+mod resolve;
 mod sample;
 mod storage;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub(crate) use access::TexelAddresses;

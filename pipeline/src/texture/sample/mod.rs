@@ -1,7 +1,14 @@
 //! WGSL's `textureSample` and `textureGather` functions, for a block of lanes.
 
+mod blocks;
+mod cube;
 mod plain;
+mod taps;
+#[cfg(test)]
+mod tests;
+mod tuned;
 
+pub(super) use plain::canonical;
 use refrast_reference::sample::Address;
 
 use super::Sampler;
@@ -51,7 +58,8 @@ impl View {
             sampler.lod_max_clamp = 0.0;
         }
 
-        for lane in lanes_of(active) {
+        let left_over = tuned::sample(&self.0, &sampler, lookups, active, texels);
+        for lane in lanes_of(left_over) {
             let result = plain::sample(&self.0, &sampler, lookups, lane);
             for channel in 0..4 {
                 texels[channel][lane] = result[channel];

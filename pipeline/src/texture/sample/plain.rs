@@ -40,7 +40,7 @@ pub(super) fn sample(
 
 /// The bits of `value`, with one NaN for all: which NaN arithmetic makes depends on the processor.
 #[inline(always)]
-pub(super) fn canonical(value: f32) -> u32 {
+pub(in crate::texture) fn canonical(value: f32) -> u32 {
     if value.is_nan() { 0x7fc0_0000 } else { value.to_bits() }
 }
 
