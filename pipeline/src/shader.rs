@@ -40,7 +40,9 @@ impl Shader {
         on_large_stack(|| {
             let module = naga::front::wgsl::parse_str(source)
                 .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
-            let info = Validator::new(ValidationFlags::all(), Capabilities::all())
+            // Lowering names any other extension that it lacks, but would take an `i16` for an `i32`.
+            let capabilities = Capabilities::all() - Capabilities::SHADER_INT16;
+            let info = Validator::new(ValidationFlags::all(), capabilities)
                 .validate(&module)
                 .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
             Ok(Self::from_naga(module, info, Some(source.into())))

@@ -5,5 +5,7 @@ mod pass;
 mod pipeline;
 mod schedule;
 
+#[cfg(test)]
+pub(crate) use dispatch::Dispatch;
 pub use pass::ComputePass;
 pub use pipeline::ComputePipeline;

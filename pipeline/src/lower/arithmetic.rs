@@ -22,7 +22,8 @@ impl Number {
         match (scalar.kind, scalar.width) {
             (ScalarKind::Bool, _) => Ok(Self::Bool),
             (ScalarKind::Uint, 4) => Ok(Self::Unsigned),
-            (ScalarKind::Sint, 4) => Ok(Self::Signed),
+            // naga narrows the exponent that `frexp` gives for an `f16`. In WGSL it is an `i32`.
+            (ScalarKind::Sint, 2 | 4) => Ok(Self::Signed),
             (ScalarKind::Float, 4) => Ok(Self::Float),
             (ScalarKind::Float, 2) => Ok(Self::Half),
             (ScalarKind::Float, _) => Err(Error::Unsupported("64-bit floats".into())),

@@ -231,6 +231,7 @@ impl<'a> Lowering<'a> {
             Literal::Bool(value) => value.into(),
             Literal::U32(value) => value,
             Literal::I32(value) => value as u32,
+            Literal::I16(value) => i32::from(value) as u32,
             Literal::F32(value) => value.to_bits(),
             Literal::F16(value) => half::widen(value.to_bits().into()),
             other => return Err(unsupported(&other)),

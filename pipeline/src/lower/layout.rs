@@ -1,5 +1,6 @@
 //! How a type's scalars are laid out: in a buffer by WGSL's rules, and elsewhere one after another.
 
+use naga::proc::IndexableLength;
 use naga::{ArraySize, Handle, Module, Type, TypeInner, VectorSize};
 
 use super::arithmetic::Number;
@@ -66,14 +67,22 @@ impl<'a> Types<'a> {
         self.holds_array[ty.index()]
     }
 
+    /// The length of an array, which an override may give, unless it is known only at run time.
+    fn length(&self, size: ArraySize) -> Option<u32> {
+        match size.resolve(self.module.to_ctx()) {
+            Ok(IndexableLength::Known(length)) => Some(length),
+            _ => None,
+        }
+    }
+
     fn count(&self, inner: &TypeInner) -> u32 {
         let count_of = |ty: Handle<Type>| self.scalar_counts[ty.index()];
         match *inner {
             TypeInner::Scalar(_) | TypeInner::Atomic(_) => 1,
             TypeInner::Vector { size, .. } => size as u32,
             TypeInner::Matrix { columns, rows, .. } => columns as u32 * rows as u32,
-            TypeInner::Array { base, size: ArraySize::Constant(length), .. } => {
-                count_of(base).saturating_mul(length.get())
+            TypeInner::Array { base, size, .. } => {
+                count_of(base).saturating_mul(self.length(size).unwrap_or(0))
             }
             TypeInner::Struct { ref members, .. } => {
                 members.iter().map(|member| count_of(member.ty)).fold(0, u32::saturating_add)
@@ -100,11 +109,7 @@ impl<'a> Types<'a> {
                 (padded_rows * u32::from(scalar.width), rows as u32, Some(columns as u32))
             }
             TypeInner::Array { base, size, stride } => {
-                let count = match size {
-                    ArraySize::Constant(length) => Some(length.get()),
-                    ArraySize::Dynamic | ArraySize::Pending(_) => None,
-                };
-                (stride, self.scalar_counts[base.index()], count)
+                (stride, self.scalar_counts[base.index()], self.length(size))
             }
             _ => return None,
         };
