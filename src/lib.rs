@@ -33,6 +33,7 @@
 #![cfg_attr(
     feature = "gpu",
     doc = "- [`gpu`] computes each stage on wgpu.
+- [`device`] is the reference device, which runs any wgpu program on the CPU.
 - [`Stage`] and [`Scene`] give all of that by name, and [`Subject`] binds it to a case file."
 )]
 //!
@@ -42,7 +43,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `gpu` | The twins on wgpu, and all that runs them: `Stage`, `Scene`, `Subject`, the runner, fuzzing, reports and `testing::assert_outputs` |
+//! | `gpu` | The reference device, the twins on wgpu, and all that runs them: `Stage`, `Scene`, `Subject`, the runner, fuzzing, reports and `testing::assert_outputs` |
 //! | `suite` | The built-in cases and their goldens, embedded in the program |
 //! | `cli` | The `refrast` command. It turns on `gpu` and `suite`. |
 //!
@@ -61,9 +62,10 @@ pub mod testing;
 
 #[cfg(feature = "gpu")]
 pub use {
+    harness::reference_adapter,
     harness::{Error, FolderSurvey, StrayDump, Subject},
     harness::{driver_faults, expectations, faults, fuzz, report, runner, spoil},
-    refrast_gpu as gpu,
+    refrast_device as device, refrast_gpu as gpu,
     scenes::{Perform, Scene},
     stages::{Convention, Job, Stage, history, history::History},
 };

@@ -35,7 +35,7 @@ mod scan;
 pub mod surface;
 pub mod visibility;
 
-pub use device::{Adapter, Buffer, Gpu, GridBuffer, Shader, adapters};
+pub use device::{Adapter, Buffer, Gpu, GridBuffer, Shader, adapters, adapters_of};
 pub use error::Error;
 pub use mesh::MeshBuffers;
 pub use wgpu;

@@ -70,7 +70,17 @@ impl Shader {
         constants: &[(&str, f64)],
     ) -> Result<Specialized<'_>, Error> {
         let Validated { module, info, .. } = &*self.0;
-        let name = &module.entry_points[entry_point_index(module, stage, name)?].name;
+        let index = entry_point_index(module, stage, name)?;
+        // naga would copy, prune and validate the module again, which takes longer than lowering.
+        if module.overrides.is_empty() && constants.is_empty() {
+            return Ok(Specialized {
+                module: Cow::Borrowed(module),
+                info: Cow::Borrowed(info),
+                index,
+            });
+        }
+
+        let name = &module.entry_points[index].name;
         let constants = constants.iter().map(|&(key, value)| (key.into(), value)).collect();
         let (module, info) = process_overrides(module, info, Some((stage, name)), &constants)
             .map_err(|error| Error::Constants(with_causes(&error)))?;

@@ -11,9 +11,13 @@ use super::exit::NoAdapter;
 pub const HOW_TO_GET_A_DRIVER: &str = "no adapter was found: install your GPU's Vulkan driver, or \
     lavapipe (`mesa-vulkan-drivers` on Debian, Ubuntu and Fedora); `tools/with-gpu` in a checkout does that";
 
+/// The name of the reference device's adapter.
+const REFERENCE_DEVICE: &str = "refrast";
+
 #[derive(clap::Args)]
 pub struct DeviceArgs {
-    /// Part of an adapter's name or back end, in any letter case, or `all` [default: the best one]
+    /// Part of an adapter's name or back end, in any letter case, `all` of the system's, or
+    /// `refrast` for the reference device [default: the system's best]
     #[arg(long, value_name = "TEXT")]
     pub adapter: Option<String>,
     /// Run this WGSL in place of a stage's own; `refrast shader STAGE` prints a start
@@ -79,6 +83,13 @@ impl DeviceArgs {
             gpu::adapters().into_iter().partition(|adapter| adapter.matches(text));
         if !matching.is_empty() {
             return Ok(matching);
+        }
+        // The reference device is none of the system's adapters: it has to be asked for by name.
+        if text.to_lowercase().starts_with(REFERENCE_DEVICE) {
+            let device = refrast::reference_adapter();
+            if device.matches(text) {
+                return Ok(vec![device]);
+            }
         }
         if others.is_empty() {
             return Err(NoAdapter(HOW_TO_GET_A_DRIVER.into()));

@@ -75,8 +75,8 @@ fn serve(lines: &mpsc::Receiver<String>) -> Result<()> {
     // Open the adapter that the first line names.
     let first_line = lines.recv().context("only `refrast run` starts a worker")?;
     let setup: Setup = serde_json::from_str(&first_line)?;
-    let adapter = gpu::adapters()
-        .into_iter()
+    let adapter = std::iter::once(refrast::reference_adapter())
+        .chain(std::iter::once_with(gpu::adapters).flatten())
         .filter(|adapter| adapter.to_string() == setup.adapter)
         .nth(setup.namesakes)
         .ok_or_else(|| NoAdapter(format!("{} is gone", setup.adapter)))?;

@@ -1,6 +1,7 @@
 //! What is written once over the tables of stages and scenes: running a case, judging it, reporting
 //! on it, and testing the rules themselves.
 
+mod device;
 pub mod driver_faults;
 mod error;
 pub mod expectations;
@@ -13,5 +14,6 @@ pub mod runner;
 pub mod spoil;
 mod subject;
 
+pub use device::reference_adapter;
 pub use error::Error;
 pub use subject::{FolderSurvey, StrayDump, Subject};

@@ -16,7 +16,12 @@ static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(|| {
 
 /// Every adapter on this machine: the WebGPU-compliant ones first, and hardware before software.
 pub fn adapters() -> Vec<Adapter> {
-    let found = pollster::block_on(INSTANCE.enumerate_adapters(wgpu::Backends::all()));
+    adapters_of(&INSTANCE)
+}
+
+/// Every adapter of `instance`, in the order of [`adapters`].
+pub fn adapters_of(instance: &wgpu::Instance) -> Vec<Adapter> {
+    let found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     let mut adapters: Vec<_> = found.into_iter().map(Adapter::new).collect();
     adapters.sort_by_key(|adapter| {
         let kind = match adapter.info.device_type {

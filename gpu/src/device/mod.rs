@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-pub use adapter::{Adapter, adapters};
+pub use adapter::{Adapter, adapters, adapters_of};
 pub(crate) use binding::Binding;
 pub use buffer::Buffer;
 pub(crate) use draw::{ColorTarget, DepthTarget, Draw, Pass};
