@@ -57,8 +57,8 @@ impl RenderPass {
 
     fn resolve(&self) -> Result<(), Error> {
         for attachment in self.colors.iter().flatten() {
-            if attachment.resolve_target.is_some() {
-                return Err(Error::Unsupported("resolve targets".into()));
+            if let Some(target) = &attachment.resolve_target {
+                attachment.view.resolve(target)?;
             }
         }
         Ok(())

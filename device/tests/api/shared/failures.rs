@@ -130,7 +130,10 @@ fn calls_on_a_lost_device_return_and_no_result_can_be_read() {
     // As WebGPU says, further work is dropped without an error.
     gpu.queue.write_buffer(&word, 0, &[0; 4]);
     gpu.submit(|encoder| encoder.clear_buffer(&word, 0, None));
-    assert!(gpu.map(readback().slice(..), MapMode::Read).is_err());
+    // But wgpu 30 calls a buffer that is made now invalid, as after any loss.
+    gpu.catch(ErrorFilter::Validation, || {
+        assert!(gpu.map(readback().slice(..), MapMode::Read).is_err());
+    });
     let (done_sender, done) = mpsc::channel();
     gpu.queue.on_submitted_work_done(move || done_sender.send(()).unwrap());
     gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
