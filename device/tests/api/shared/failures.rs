@@ -143,6 +143,18 @@ fn calls_on_a_lost_device_return_and_no_result_can_be_read() {
     assert!(survives(&Gpu::on(&instance), 2));
 }
 
+#[test]
+fn a_mapping_that_is_pending_when_the_device_is_lost_fails() {
+    let gpu = with_budget(10_000);
+    let buffer = gpu.empty_buffer(4, BufferUsages::MAP_READ);
+    let (sender, mapping) = mpsc::channel();
+    buffer.map_async(MapMode::Read, .., move |result| sender.send(result).unwrap());
+
+    assert!(!survives(&gpu, 1));
+    gpu.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    assert!(mapping.try_recv().unwrap().is_err());
+}
+
 /// The message of the error that creating a pipeline causes. The device must outlive it.
 fn refusal(source: &str) -> String {
     let gpu = Gpu::new();
