@@ -1,7 +1,6 @@
 //! Recorded commands: plain data, in which no type of wgpu's appears.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use refrast_pipeline::Memory;
 use refrast_pipeline::texture::{BufferLayout, Region, Texture};
@@ -10,9 +9,9 @@ use crate::dispatch::Dispatch;
 use crate::query::QuerySet;
 use crate::render_pass::RenderPass;
 
-/// The commands that one encoder recorded. A clone is another handle to them.
-#[derive(Clone, Debug)]
-pub(crate) struct CommandBuffer(pub Arc<[Command]>);
+/// The commands that one encoder recorded.
+#[derive(Debug)]
+pub(crate) struct CommandBuffer(pub Vec<Command>);
 
 /// One step of a submission. It holds its resources, and depends on no state that another left.
 #[derive(Debug)]

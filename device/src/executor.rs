@@ -1,6 +1,7 @@
 //! Runs a device's submissions, and loses the device when one fails.
 
 use std::io::Write;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -8,7 +9,6 @@ use refrast_pipeline::{Error, Settings};
 
 use crate::builder::LOOP_BUDGET_VARIABLE;
 use crate::command::{Command, CommandBuffer};
-use crate::workers;
 
 /// The state that a device and its queue share.
 #[derive(Debug)]
@@ -34,22 +34,26 @@ impl Executor {
     }
 
     /// Runs the commands in order, up to the first that fails.
-    pub fn submit(self: &Arc<Self>, buffers: Vec<CommandBuffer>) {
-        if self.is_lost() || buffers.iter().all(|buffer| buffer.0.is_empty()) {
-            return;
-        }
-
-        let executor = self.clone();
-        let result = workers::run(move || {
-            for command in buffers.iter().flat_map(|buffer| buffer.0.iter()) {
-                executor.run(command).map_err(|error| explain(command, &error))?;
+    ///
+    /// wgpu holds its locks meanwhile, so no command may wait for a rayon job to start: the pool's
+    /// threads may all be waiting for those locks, as when a program uploads its textures in parallel.
+    pub fn submit(&self, buffers: &[&CommandBuffer]) {
+        for command in buffers.iter().flat_map(|buffer| &buffer.0) {
+            if self.is_lost() {
+                return;
             }
-            Ok(())
-        });
-        if let Err(reason) = result {
-            self.is_lost.store(true, Ordering::Release);
-            report(&format!("the device is lost: {reason}"));
+            // To unwind through wgpu would leave its submission half made.
+            match panic::catch_unwind(AssertUnwindSafe(|| self.run(command))) {
+                Ok(Ok(())) => {}
+                Ok(Err(error)) => self.lose(&explain(command, &error)),
+                Err(_) => self.lose("the interpreter panicked, which is a bug in refrast"),
+            }
         }
+    }
+
+    fn lose(&self, reason: &str) {
+        self.is_lost.store(true, Ordering::Release);
+        report(&format!("the device is lost: {reason}"));
     }
 
     fn run(&self, command: &Command) -> Result<(), Error> {

@@ -74,8 +74,8 @@
 //! - The adapter is named `refrast`. Its type is `Cpu`, and its back end is `Noop`, because wgpu's
 //!   list of back ends is closed. It runs compute passes, copies and clears. It cannot draw or
 //!   present: creating a render pipeline is an error.
-//! - `Queue::submit` returns when the work is done. The work runs on threads of the device's own, as
-//!   many as the caller's rayon pool has: one for each core, or `RAYON_NUM_THREADS`.
+//! - `Queue::submit` returns when the work is done. The work runs on the calling thread, and on the
+//!   idle threads of the current rayon pool. `RAYON_NUM_THREADS` sets how many there are.
 //! - Timestamps count: a queue's first is 1, and its next is 2.
 //! - A loop that outruns the [budget](Builder::loop_budget) loses the device. The line of the loop
 //!   goes to standard error and to the `log` crate, since wgpu lets no back end word the message of
@@ -94,7 +94,6 @@ mod entry_point;
 mod executor;
 mod query;
 mod render_pass;
-mod workers;
 
 #[cfg(feature = "wgpu30")]
 pub mod wgpu30;

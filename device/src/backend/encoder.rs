@@ -84,7 +84,7 @@ impl hal::CommandEncoder for Encoder {
     }
 
     unsafe fn end_encoding(&mut self) -> Result<CommandBuffer, DeviceError> {
-        Ok(CommandBuffer(mem::take(self).commands.into()))
+        Ok(CommandBuffer(mem::take(self).commands))
     }
 
     unsafe fn reset_all<I: Iterator<Item = CommandBuffer>>(&mut self, buffers: I) {

@@ -34,7 +34,7 @@ impl hal::Queue for Queue {
         _: &[&Texture],
         (fence, value): (&Fence, hal::FenceValue),
     ) -> Result<(), hal::DeviceError> {
-        self.0.submit(buffers.iter().map(|&buffer| buffer.clone()).collect());
+        self.0.submit(buffers);
         fence.0.fetch_max(value, Ordering::Release);
         Ok(())
     }

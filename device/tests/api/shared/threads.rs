@@ -12,8 +12,8 @@ const COUNT: &str = "
     @group(0) @binding(0) var<storage, read_write> count: atomic<u32>;
     @compute @workgroup_size(64) fn main() { atomicAdd(&count, 1); }";
 
-/// wgpu holds locks during a submission. Work that shared the program's pool would wait for ever on
-/// threads that wait for those locks.
+/// wgpu holds locks during a submission. If it waited for jobs in the program's pool, it would wait
+/// for ever on threads that wait for those locks.
 #[test]
 fn a_program_may_submit_from_its_own_rayon_pool() {
     let (sender, result) = mpsc::channel();
