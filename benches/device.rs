@@ -1,6 +1,7 @@
 //! The reference device against lavapipe: the twins in `benches/cases`, and making their pipelines.
 //!
-//! Given names of cases, it times only those. Turn Mesa's shader cache off for the pipelines' times.
+//! It times the twins, or only the cases that it is given by name. Given `pipelines`, it times those
+//! instead: turn Mesa's shader cache off for that, and only for that.
 
 use std::time::{Duration, Instant};
 
@@ -77,14 +78,14 @@ fn creation_time(gpu: &Gpu, source: &str) -> Duration {
     start.elapsed()
 }
 
-fn time_pipelines(gpus: &[Gpu; 2], names: &[String]) {
+fn time_pipelines(gpus: &[Gpu; 2]) {
     println!(
         "| Pipelines of | Device, ms | lavapipe, ms | Times as fast |\n| --- | --- | --- | --- |"
     );
     let mut ratios = Vec::new();
     for stage in Stage::all() {
         let source = stage.shader.source;
-        if source.contains("@compute") && (names.is_empty() || names.contains(&stage.name.into())) {
+        if source.contains("@compute") {
             ratios.push(row(stage.name, medians(gpus, |gpu| creation_time(gpu, source))));
         }
     }
@@ -97,6 +98,9 @@ fn main() {
     let lavapipe = gpu::adapters().into_iter().find(|adapter| adapter.matches("lavapipe"));
     let adapters = [refrast::reference_adapter(), lavapipe.expect("lavapipe is installed")];
     let gpus = adapters.map(|adapter| adapter.open().unwrap());
-    time_twins(&gpus, &names);
-    time_pipelines(&gpus, &names);
+    if names == ["pipelines"] {
+        time_pipelines(&gpus);
+    } else {
+        time_twins(&gpus, &names);
+    }
 }

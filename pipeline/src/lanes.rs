@@ -1,5 +1,13 @@
 //! Lanes: the invocations that one instruction covers.
 
+use crate::limits::MAX_WORKGROUP_INVOCATIONS;
+
+/// The most lanes of a batch.
+pub(crate) const MAX_LANES: usize = MAX_WORKGROUP_INVOCATIONS as usize;
+
+/// The lanes of the widest vector of any CPU. Arithmetic skips a vector that has no active lane.
+pub(crate) const VECTOR: usize = 16;
+
 /// The lanes of a block. Memory and textures are reached one block at a time.
 pub(crate) const BLOCK: usize = 64;
 
@@ -19,26 +27,12 @@ pub(crate) fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
 /// A bit for each lane of a block in which `holds`.
 #[inline(always)]
 pub(crate) fn bits_where(holds: impl Fn(usize) -> bool) -> u64 {
-    // In halves, each bit comes from a word of its own size, which lets the loops vectorize.
-    let half = |first: usize| {
-        let mut bits = 0_u32;
-        for lane in 0..BLOCK / 2 {
-            bits |= if holds(first + lane) { 1 << lane } else { 0 };
-        }
-        u64::from(bits)
-    };
-    half(0) | half(BLOCK / 2) << (BLOCK / 2)
-}
-
-/// Gives each lane of `block` whose bit is set in `bits` the word `word(lane)`.
-#[inline(always)]
-pub(crate) fn set_where<T: Copy>(block: &mut Block<T>, bits: u64, word: impl Fn(usize) -> T) {
-    for first in [0, BLOCK / 2] {
-        let half = (bits >> first) as u32;
-        for lane in 0..BLOCK / 2 {
-            let new = word(first + lane);
-            let old = block[first + lane];
-            block[first + lane] = if half & (1 << lane) != 0 { new } else { old };
-        }
+    // In halves, each bit comes from a word of its own size, which lets the loop vectorize.
+    let mut lower = 0_u32;
+    let mut upper = 0_u32;
+    for lane in 0..BLOCK / 2 {
+        lower |= u32::from(holds(lane)) << lane;
+        upper |= u32::from(holds(BLOCK / 2 + lane)) << lane;
     }
+    u64::from(lower) | u64::from(upper) << (BLOCK / 2)
 }

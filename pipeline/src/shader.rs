@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use naga::ShaderStage;
 use naga::back::pipeline_constants::process_overrides;
+use naga::front::wgsl::{Frontend, Options};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use crate::{Error, Place};
@@ -38,11 +39,13 @@ impl Shader {
     /// [`Error::Shader`], with naga's message, if `source` is not valid.
     pub fn from_wgsl(source: &str) -> Result<Self, Error> {
         on_large_stack(|| {
-            let module = naga::front::wgsl::parse_str(source)
-                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
             // Lowering names any other extension that it lacks, but would take an `i16` for an `i32`.
+            // Only the parser refuses it, because naga also gives that type to an `f16`'s exponent.
             let capabilities = Capabilities::all() - Capabilities::SHADER_INT16;
-            let info = Validator::new(ValidationFlags::all(), capabilities)
+            let module = Frontend::new_with_options(Options { capabilities, ..Options::new() })
+                .parse(source)
+                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
+            let info = Validator::new(ValidationFlags::all(), Capabilities::all())
                 .validate(&module)
                 .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
             Ok(Self::from_naga(module, info, Some(source.into())))
@@ -82,8 +85,10 @@ impl Shader {
 
         let name = &module.entry_points[index].name;
         let constants = constants.iter().map(|&(key, value)| (key.into(), value)).collect();
-        let (module, info) = process_overrides(module, info, Some((stage, name)), &constants)
-            .map_err(|error| Error::Constants(with_causes(&error)))?;
+        let (module, info) = on_large_stack(|| {
+            process_overrides(module, info, Some((stage, name)), &constants)
+                .map_err(|error| Error::Constants(with_causes(&error)))
+        })?;
         Ok(Specialized { index: entry_point_index(&module, stage, Some(name))?, module, info })
     }
 

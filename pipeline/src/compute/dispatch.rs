@@ -107,16 +107,16 @@ impl Dispatch {
             textures: &self.textures,
             samplers: &self.samplers,
         };
-        let lanes = per_batch.min(self.workgroup_count) as usize * invocations;
-        let mut machine = Machine::new(program, resources, lanes, numbers, watcher)?;
+        let mut machine = Machine::new(program, resources, numbers, watcher)?;
 
         // Step 2: set what is the same for every batch.
         for &(register, input) in &program.code.inputs {
-            for (lane, word) in machine.input_mut(register).iter_mut().enumerate() {
-                *word = N::word(self.fixed_input(input, &ranges, (lane % invocations) as u32));
+            let words = machine.input(register);
+            for (lane, word) in words.iter().enumerate() {
+                word.set(N::word(self.fixed_input(input, &ranges, (lane % invocations) as u32)));
             }
         }
-        machine.run_prologue();
+        machine.run_prologue(worker);
 
         // Step 3: run the batches.
         while let Some(batch) = worker.claim() {
@@ -124,9 +124,10 @@ impl Dispatch {
             let count = per_batch.min(self.workgroup_count - first) as usize;
             for &(register, input) in &program.code.inputs {
                 if let Input::WorkgroupId(axis) = input {
-                    let workgroups = machine.input_mut(register).chunks_mut(invocations);
-                    for (lanes, id) in workgroups.take(count).zip(self.ids_from(first)) {
-                        lanes.fill(N::word(id[usize::from(axis)]));
+                    let words = machine.input(register);
+                    let share = if register.is_uniform() { words.len() } else { invocations };
+                    for (words, id) in words.chunks(share).take(count).zip(self.ids_from(first)) {
+                        words.iter().for_each(|word| word.set(N::word(id[usize::from(axis)])));
                     }
                 }
             }

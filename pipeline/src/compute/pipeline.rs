@@ -7,7 +7,6 @@ use naga::ShaderStage;
 use crate::limits::MAX_WORKGROUP_INVOCATIONS;
 use crate::lower::lower;
 use crate::program::{Buffer, Input, Instruction, Program, Sharing};
-use crate::shader::on_large_stack;
 use crate::{Error, Shader, passes};
 
 /// The lanes that a batch of several workgroups aims for. More would spread the cost of decoding an
@@ -39,8 +38,7 @@ impl ComputePipeline {
         entry_point: Option<&str>,
         constants: &[(&str, f64)],
     ) -> Result<Self, Error> {
-        let compiled = on_large_stack(|| Compiled::new(shader, entry_point, constants))?;
-        Ok(Self(Arc::new(compiled)))
+        Ok(Self(Arc::new(Compiled::new(shader, entry_point, constants)?)))
     }
 
     /// The invocations of a workgroup along each axis.
@@ -50,7 +48,7 @@ impl ComputePipeline {
 }
 
 impl Compiled {
-    pub(crate) fn new(
+    fn new(
         shader: &Shader,
         entry_point: Option<&str>,
         constants: &[(&str, f64)],
@@ -75,7 +73,8 @@ impl Compiled {
         let workgroups_per_batch =
             if keeps_order && !cooperates { (BATCH_LANES / invocations).max(1) } else { 1 };
 
-        let program = passes::finish(lowered, |input| match input {
+        let lanes = (workgroups_per_batch * invocations) as usize;
+        let program = passes::finish(lowered, lanes, |input| match input {
             Input::WorkgroupId(_) => workgroups_per_batch > 1,
             Input::LocalId(_) | Input::LocalIndex => invocations > 1,
             _ => false,

@@ -6,7 +6,7 @@
 
 use naga::FastHashMap;
 
-use crate::numbers::{Exact, Numbers, Operand};
+use crate::numbers::{Exact, Numbers};
 use crate::program::{
     Address, Binary, Code, Input, Instruction, OUT_OF_BOUNDS, Register, Site, Step, Unary,
 };
@@ -162,8 +162,8 @@ impl Builder {
         if operator.is_integer()
             && let Some(bits) = self.bits_of(operand)
         {
-            let mut folded = [0];
-            self.folder.unary(operator, Operand::Uniform(bits), &mut folded);
+            let mut folded = [bits];
+            self.folder.unary(operator, &mut folded);
             return self.constant(folded[0]);
         }
         self.compute(Instruction::Unary { operator, result: Register::default(), operand })
@@ -195,9 +195,8 @@ impl Builder {
 
         let bits = match (self.bits_of(left), self.bits_of(right)) {
             (Some(left), Some(right)) => {
-                let mut folded = [0];
-                let [left, right] = [left, right].map(Operand::Uniform);
-                self.folder.binary(operator, left, right, &mut folded);
+                let mut folded = [left, right];
+                self.folder.binary(operator, &mut folded);
                 return Some(self.constant(folded[0]));
             }
             (Some(_), None) if matches!(operator, Add | Multiply | And | Or | Xor) => {

@@ -140,40 +140,49 @@ impl<'a> Types<'a> {
                 |scalar| Field { offset: offset + layout.choose(0, scalar), is_half: false };
             return Ok((0..count).map(field).collect());
         }
-        let mut fields = Vec::with_capacity(count as usize);
-        self.append_host_fields(inner, offset, &mut fields)?;
-        Ok(fields)
-    }
 
-    fn append_host_fields(
-        &self,
-        inner: &TypeInner,
-        offset: u32,
-        fields: &mut Vec<Field>,
-    ) -> Result<(), Error> {
-        let element = match *inner {
-            TypeInner::Scalar(scalar) | TypeInner::Atomic(scalar) => {
-                fields.push(Field { offset, is_half: Number::of(scalar)? == Number::Half });
-                return Ok(());
-            }
-            TypeInner::Struct { ref members, .. } => {
-                for member in members {
-                    self.append_host_fields(self.inner(member.ty), offset + member.offset, fields)?;
+        // Types may nest deeper than a stack could follow, so the parts to come are kept in a list.
+        let mut fields = Vec::with_capacity(count as usize);
+        let mut pending = vec![(inner, offset)];
+        while let Some((inner, offset)) = pending.pop() {
+            let Elements { stride, count } =
+                self.elements(inner, layout).unwrap_or(Elements { stride: 0, count: Some(1) });
+            let starts = (0..count.unwrap_or(0)).map(|index| offset + index * stride);
+            match *inner {
+                TypeInner::Struct { ref members, .. } => {
+                    let parts = members
+                        .iter()
+                        .map(|member| (self.inner(member.ty), offset + member.offset));
+                    pending.extend(parts.rev());
                 }
-                return Ok(());
-            }
-            TypeInner::Vector { scalar, .. } => &TypeInner::Scalar(scalar),
-            TypeInner::Matrix { rows, scalar, .. } => &TypeInner::Vector { size: rows, scalar },
-            TypeInner::Array { base, .. } => self.inner(base),
-            _ => return Ok(()),
-        };
-        if let Some(Elements { stride, count: Some(count) }) = self.elements(inner, Layout::Host) {
-            for index in 0..count {
-                self.append_host_fields(element, offset + index * stride, fields)?;
+                TypeInner::Array { base, .. } => {
+                    pending.extend(starts.map(|start| (self.inner(base), start)).rev());
+                }
+                TypeInner::Scalar(scalar)
+                | TypeInner::Atomic(scalar)
+                | TypeInner::Vector { scalar, .. } => {
+                    append_scalars(&mut fields, scalar, starts)?;
+                }
+                TypeInner::Matrix { rows, scalar, .. } => {
+                    let width = u32::from(scalar.width);
+                    let column = |start| (0..rows as u32).map(move |row| start + row * width);
+                    append_scalars(&mut fields, scalar, starts.flat_map(column))?;
+                }
+                _ => {}
             }
         }
-        Ok(())
+        Ok(fields)
     }
+}
+
+fn append_scalars(
+    fields: &mut Vec<Field>,
+    scalar: naga::Scalar,
+    offsets: impl Iterator<Item = u32>,
+) -> Result<(), Error> {
+    let is_half = Number::of(scalar)? == Number::Half;
+    fields.extend(offsets.map(|offset| Field { offset, is_half }));
+    Ok(())
 }
 
 impl Layout {

@@ -28,6 +28,7 @@ use self::pointer::Pointer;
 use crate::Error;
 use crate::limits::{MAX_NESTING, MAX_OPERATIONS};
 use crate::program::{Code, Interface, Register};
+use crate::shader::on_large_stack;
 
 /// An entry point in single-assignment form.
 pub(crate) struct Lowered {
@@ -41,8 +42,26 @@ pub(crate) struct Lowered {
     pub(crate) uses_subgroups: bool,
 }
 
+/// The nesting that any thread's stack has room for, even without optimization.
+const SHALLOW_NESTING: u32 = 24;
+
 /// Lowers the entry point at `index` of a module whose overrides are resolved.
 pub(crate) fn lower(module: &Module, info: &ModuleInfo, index: usize) -> Result<Lowered, Error> {
+    // Starting a thread takes longer than lowering most shaders, so only deep ones get their own.
+    match lower_within(module, info, index, SHALLOW_NESTING) {
+        Err(error) if error == too_deep() => {
+            on_large_stack(|| lower_within(module, info, index, MAX_NESTING))
+        }
+        result => result,
+    }
+}
+
+fn lower_within(
+    module: &Module,
+    info: &ModuleInfo,
+    index: usize,
+    nesting: u32,
+) -> Result<Lowered, Error> {
     let mut lowering = Lowering {
         module,
         info,
@@ -54,7 +73,7 @@ pub(crate) fn lower(module: &Module, info: &ModuleInfo, index: usize) -> Result<
         global_expressions: FastHashMap::default(),
         function_indices: FastHashMap::default(),
         private_slots_in_use: 0,
-        nesting: 0,
+        nesting_left: nesting,
         work: 0,
         uses_subgroups: false,
     };
@@ -82,7 +101,7 @@ struct Lowering<'a> {
     function_indices: FastHashMap<String, usize>,
     /// The slots that the arrays of the calls in progress take.
     private_slots_in_use: u32,
-    nesting: u32,
+    nesting_left: u32,
     work: u64,
     uses_subgroups: bool,
 }
@@ -126,15 +145,15 @@ impl Lowering<'_> {
 
     /// Runs `work` one level deeper.
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        if self.nesting == MAX_NESTING {
-            let cause = format!("its blocks and calls are nested over {MAX_NESTING} deep");
-            return Err(Error::TooLarge(cause));
-        }
-        self.nesting += 1;
+        self.nesting_left = self.nesting_left.checked_sub(1).ok_or_else(too_deep)?;
         let result = work(self);
-        self.nesting -= 1;
+        self.nesting_left += 1;
         result
     }
+}
+
+fn too_deep() -> Error {
+    Error::TooLarge(format!("its blocks and calls are nested over {MAX_NESTING} deep"))
 }
 
 /// The error for IR that naga's validation should have refused.

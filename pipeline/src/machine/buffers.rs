@@ -6,10 +6,11 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::registers::Row;
 use super::watcher::Access;
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
-use crate::numbers::{Numbers, Operand};
+use crate::numbers::Numbers;
 use crate::program::{Address, Instruction, Register};
 
 impl Address {
@@ -37,20 +38,26 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             }
             _ => return,
         };
-        let bases = self.registers.get(address.base);
+        let bases = self.registers.row(address.base);
         for lane in self.active.lanes() {
             let start = u64::from(N::bits(bases.lane(lane))) + u64::from(address.offset);
             self.watcher.access(step, lane, access, address.buffer, start..start + size as u64);
         }
     }
 
+    /// The index of each lane's word, for one block.
     #[inline(always)]
-    pub(super) fn load(&mut self, address: Address, results: &[Register]) {
-        if let Operand::Uniform(base) = self.registers.get(address.base) {
+    fn words_at(&self, address: Address, block: usize) -> Block<u32> {
+        self.row(address.base).block_as(block, |base| address.word(N::bits(base)))
+    }
+
+    #[inline(always)]
+    pub(super) fn load(&self, address: Address, results: &[Register]) {
+        if address.base.is_uniform() {
             let cells = self.resources.buffers[address.buffer as usize];
-            let first = address.word(N::bits(base)) as usize;
+            let first = address.word(N::bits(self.row(address.base).lane(0))) as usize;
             for (index, &result) in (first..).zip(results) {
-                self.registers.get_mut(result)[0] = cells.get(index).map_or(N::word(0), N::load);
+                self.row(result).set_uniform(cells.get(index).map_or(N::word(0), N::load));
             }
             return;
         }
@@ -64,25 +71,27 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     }
 
     #[inline(never)]
-    fn load_lanes<const K: usize>(&mut self, address: Address, results: [Register; K]) {
-        let cells = self.resources.buffers[address.buffer as usize];
-        let registers = &mut self.registers;
+    fn load_lanes<const K: usize>(&self, address: Address, results: [Register; K]) {
         self.vectorizer.run(
             #[inline(always)]
             || {
+                let cells = self.resources.buffers[address.buffer as usize];
+                let columns = results.map(|result| self.row(result));
                 for (block, active) in self.active.blocks() {
-                    let words =
-                        registers.block(address.base, block, |base| address.word(N::bits(base)));
-                    if let Some(columns) = registers.blocks_mut(results, block) {
-                        load_block::<N, K>(cells, &words, active, columns);
-                    }
+                    load_block::<N, K>(
+                        cells,
+                        &self.words_at(address, block),
+                        active,
+                        columns,
+                        block,
+                    );
                 }
             },
         );
     }
 
     #[inline(always)]
-    pub(super) fn store(&mut self, address: Address, values: &[Register]) {
+    pub(super) fn store(&self, address: Address, values: &[Register]) {
         match *values {
             [x] => self.store_lanes(address, [x]),
             [x, y] => self.store_lanes(address, [x, y]),
@@ -93,38 +102,38 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     }
 
     #[inline(never)]
-    fn store_lanes<const K: usize>(&mut self, address: Address, values: [Register; K]) {
+    fn store_lanes<const K: usize>(&self, address: Address, values: [Register; K]) {
         let cells = self.resources.buffers[address.buffer as usize];
-        let registers = &self.registers;
+        let columns = values.map(|value| self.row(value));
 
         // Of the lanes that store to one place, the last decides.
-        if let Operand::Uniform(base) = registers.get(address.base) {
+        if address.base.is_uniform() {
             let Some(lane) = self.active.last() else { return };
-            let element = values.map(|value| registers.get(value).lane(lane));
-            return store_element::<N, K>(cells, address.word(N::bits(base)), element);
+            let first = address.word(N::bits(self.row(address.base).lane(0)));
+            return store_element::<N, K>(cells, first, columns.map(|column| column.lane(lane)));
         }
 
         self.vectorizer.run(
             #[inline(always)]
             || {
                 for (block, active) in self.active.blocks() {
-                    let words =
-                        registers.block(address.base, block, |base| address.word(N::bits(base)));
-                    let mut columns = [[N::word(0); BLOCK]; K];
-                    for (column, value) in columns.iter_mut().zip(values) {
-                        *column = registers.block(value, block, |word| word);
-                    }
-                    store_block::<N, K>(cells, &words, active, &columns);
+                    store_block::<N, K>(
+                        cells,
+                        &self.words_at(address, block),
+                        active,
+                        columns,
+                        block,
+                    );
                 }
             },
         );
     }
 
     #[inline(never)]
-    pub(super) fn store_half(&mut self, address: Address, value: Register) {
+    pub(super) fn store_half(&self, address: Address, value: Register) {
         let cells = self.resources.buffers[address.buffer as usize];
-        let bases = self.registers.get(address.base);
-        let values = self.registers.get(value);
+        let bases = self.row(address.base);
+        let values = self.row(value);
         for lane in self.active.lanes() {
             let base = N::bits(bases.lane(lane));
             if let Some(cell) = cells.get(address.word(base) as usize) {
@@ -174,21 +183,22 @@ fn store_element<N: Numbers, const K: usize>(cells: &[N::Cell], first: u32, word
     }
 }
 
-/// Loads, for each active lane, the `K` words from `words[lane]` on.
+/// Loads, for each active lane of a block, the `K` words from `words[lane]` on.
 #[inline(always)]
 fn load_block<N: Numbers, const K: usize>(
     cells: &[N::Cell],
     words: &Block<u32>,
     active: u64,
-    mut columns: [&mut Block<N::Word>; K],
+    columns: [Row<N::Word>; K],
+    block: usize,
 ) {
     let lanes = extent(active);
     let first = words[lanes.start];
 
     // One element for all.
     if has_stride(words, active, 0) {
-        for (column, word) in columns.iter_mut().zip(load_element::<N, K>(cells, first)) {
-            column.fill(word);
+        for (column, word) in columns.into_iter().zip(load_element::<N, K>(cells, first)) {
+            column.set_block(block, |_| word);
         }
         return;
     }
@@ -197,55 +207,60 @@ fn load_block<N: Numbers, const K: usize>(
     if has_stride(words, active, K as u32)
         && let Some(run) = elements::<_, K>(cells, first, lanes.len())
     {
-        if K == 1 {
-            return N::load_run(run, &mut columns[0][lanes]);
-        }
-        let mut rows = [[N::word(0); K]; BLOCK];
-        N::load_run(run, rows[lanes].as_flattened_mut());
-        for (lane, row) in rows.iter().enumerate() {
+        let mut elements = [[N::word(0); K]; BLOCK];
+        N::load_run(run, elements[lanes].as_flattened_mut());
+        let mut dealt = [[N::word(0); BLOCK]; K];
+        for (lane, element) in elements.iter().enumerate() {
             for part in 0..K {
-                columns[part][lane] = row[part];
+                dealt[part][lane] = element[part];
             }
+        }
+        for (column, words) in columns.into_iter().zip(&dealt) {
+            column.set_block(block, |lane| words[lane]);
         }
         return;
     }
 
     // A gather.
-    let mut gather = |lane: usize| {
-        let element = load_element::<N, K>(cells, words[lane]);
-        for part in 0..K {
-            columns[part][lane] = element[part];
+    let columns = columns.map(|column| column.cells_of(block));
+    for lane in lanes_of(active) {
+        for (column, word) in columns.into_iter().zip(load_element::<N, K>(cells, words[lane])) {
+            column[lane].set(word);
         }
-    };
-    if active == !0 {
-        (0..BLOCK).for_each(gather);
-    } else {
-        lanes_of(active).for_each(&mut gather);
     }
 }
 
-/// Stores, for each active lane, its `K` words from `words[lane]` on.
+/// Stores, for each active lane of a block, its `K` words from `words[lane]` on.
 #[inline(always)]
 fn store_block<N: Numbers, const K: usize>(
     cells: &[N::Cell],
     words: &Block<u32>,
     active: u64,
-    columns: &[Block<N::Word>; K],
+    columns: [Row<N::Word>; K],
+    block: usize,
 ) {
     let lanes = extent(active);
-    let element = |lane: usize| -> [N::Word; K] { from_fn(|part| columns[part][lane]) };
+    let mut values = [[N::word(0); BLOCK]; K];
+    for (values, column) in values.iter_mut().zip(columns) {
+        *values = column.block(block);
+    }
 
     // Consecutive elements, with no lane missing between them.
     if active.count_ones() as usize == lanes.len()
         && has_stride(words, active, K as u32)
         && let Some(run) = elements::<_, K>(cells, words[lanes.start], lanes.len())
     {
-        let rows: Block<[N::Word; K]> = from_fn(element);
-        return N::store_run(run, rows[lanes].as_flattened());
+        let mut elements = [[N::word(0); K]; BLOCK];
+        for (lane, element) in elements.iter_mut().enumerate() {
+            for part in 0..K {
+                element[part] = values[part][lane];
+            }
+        }
+        return N::store_run(run, elements[lanes].as_flattened());
     }
 
     // A scatter.
     for lane in lanes_of(active) {
-        store_element::<N, K>(cells, words[lane], element(lane));
+        store_element::<N, K>(cells, words[lane], from_fn(|part| values[part][lane]));
     }
 }

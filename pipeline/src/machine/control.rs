@@ -1,8 +1,8 @@
 //! Jumps, labels and loops: which lanes are active.
 
 use super::{Machine, Mask, Watcher};
-use crate::lanes::{BLOCK, Block, lanes_of, set_where};
-use crate::numbers::{Numbers, Operand};
+use crate::lanes::lanes_of;
+use crate::numbers::Numbers;
 use crate::program::{Condition, Instruction, Label, Move, Site};
 
 /// Lanes that wait at a label.
@@ -13,12 +13,11 @@ pub(super) struct Waiting {
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(always)]
-    pub(super) fn activate(&mut self, lanes: Mask) {
-        self.active = lanes;
-        self.span = lanes.span();
+    pub(super) fn position_of(&self, label: Label) -> usize {
+        self.program.labels[label.0 as usize] as usize
     }
 
-    /// Makes a jump. If no lane is left, returns the position of the nearest that wait.
+    /// Makes a jump. If no lane is left here, returns the position at which to go on.
     #[inline(always)]
     pub(super) fn jump(
         &mut self,
@@ -26,56 +25,28 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         label: Label,
         moves: &[Move],
     ) -> Option<usize> {
-        let target = self.program.labels[label.0 as usize] as usize;
-        let Some(Condition { register, value }) = condition else {
-            return self.leave(self.active, Mask::default(), target, moves);
+        let target = self.position_of(label);
+        let mut leaving = Mask::default();
+
+        // Step 1: part the lanes, unless all of them go the same way.
+        let is_unanimous = match condition {
+            Some(condition) => self.split(condition, &mut leaving)?,
+            None => true,
         };
-        match self.registers.get(register) {
-            Operand::Uniform(word) if !N::may_be(word, value) => None,
-            Operand::Uniform(word) => {
-                let staying = if N::may_be(word, !value) { self.active } else { Mask::default() };
-                self.leave(self.active, staying, target, moves)
+        if is_unanimous {
+            // With nobody waiting on the way or at the label, the active lanes just stay active.
+            if self.waiting.last().is_none_or(|nearest| nearest.position > target) {
+                self.move_all(moves);
+                return Some(target + 1);
             }
-            Operand::Varying(conditions) => {
-                let (leaving, staying) = self.split(conditions, value);
-                if leaving.is_empty() { None } else { self.leave(leaving, staying, target, moves) }
-            }
+            leaving = std::mem::take(&mut self.active);
         }
-    }
 
-    /// The active lanes whose condition may be `value`, and those whose condition may not be.
-    #[inline(always)]
-    fn split(&self, conditions: &[N::Word], value: bool) -> (Mask, Mask) {
-        let mut if_true = Mask::default();
-        let mut if_false = Mask::default();
-        let blocks: &[Block<N::Word>] = conditions.as_chunks().0;
-        self.vectorizer.run(
-            #[inline(always)]
-            || {
-                for (block, active) in self.active.blocks() {
-                    let outcomes = N::outcomes(&blocks[block]);
-                    if_true.set_block(block, active & outcomes.may_be_true);
-                    if_false.set_block(block, active & outcomes.may_be_false);
-                }
-            },
-        );
-        if value { (if_true, if_false) } else { (if_false, if_true) }
-    }
-
-    /// Has the lanes `leaving` wait at the position `target`.
-    #[inline(never)]
-    fn leave(
-        &mut self,
-        leaving: Mask,
-        staying: Mask,
-        target: usize,
-        moves: &[Move],
-    ) -> Option<usize> {
+        // Step 2: have those that leave wait at the label, with their values.
         let farther = self.waiting.iter().rposition(|waiting| waiting.position >= target);
         match farther {
             Some(index) if self.waiting[index].position == target => {
-                let arrived = self.waiting[index].lanes;
-                self.move_beside(moves, &leaving, &arrived);
+                self.move_beside(moves, &leaving, &self.waiting[index].lanes);
                 self.waiting[index].lanes.add(&leaving);
             }
             _ => {
@@ -86,55 +57,87 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             }
         }
 
-        self.activate(staying);
-        self.waiting.last().filter(|_| staying.is_empty()).map(|nearest| nearest.position)
+        // Step 3: go on with the rest, or else with the nearest that wait.
+        self.vectors = self.active.vectors();
+        self.waiting.last().filter(|_| self.active.is_empty()).map(|nearest| nearest.position)
+    }
+
+    /// Returns `None` if no active lane may meet `condition`, and `true` if all of them must.
+    /// Otherwise puts those that may in `leaving`, and leaves active only those that may not.
+    #[inline(always)]
+    fn split(&mut self, condition: Condition, leaving: &mut Mask) -> Option<bool> {
+        let Condition { register, value } = condition;
+        let conditions = self.registers.row(register);
+        if register.is_uniform() {
+            let word = conditions.lane(0);
+            if !N::may_be(word, value) {
+                return None;
+            }
+            if !N::may_be(word, !value) {
+                return Some(true);
+            }
+        }
+
+        let mut staying = Mask::default();
+        for (block, active) in self.active.blocks() {
+            let outcomes = N::outcomes(&conditions.block(block));
+            let (meets, fails) = match value {
+                true => (outcomes.may_be_true, outcomes.may_be_false),
+                false => (outcomes.may_be_false, outcomes.may_be_true),
+            };
+            leaving.set_block(block, active & meets);
+            staying.set_block(block, active & fails);
+        }
+        if leaving.is_empty() {
+            return None;
+        }
+        if !staying.is_empty() {
+            self.active = staying;
+        }
+        Some(staying.is_empty())
     }
 
     /// Wakes the lanes that wait at `position`.
     #[inline(always)]
     pub(super) fn resume(&mut self, position: usize) {
-        if let Some(waiting) = self.waiting.pop_if(|waiting| waiting.position == position) {
+        if let Some(waiting) = self.waiting.last().filter(|waiting| waiting.position == position) {
             self.active.add(&waiting.lanes);
-            self.span = self.active.span();
+            self.vectors = self.active.vectors();
+            self.waiting.pop();
         }
     }
 
     /// Makes moves in the active lanes, and maybe in others.
     #[inline(always)]
-    pub(super) fn move_all(&mut self, moves: &[Move]) {
+    pub(super) fn move_all(&self, moves: &[Move]) {
         for &Move { target, source } in moves {
-            self.registers.write(target, self.span.clone(), |sources, results| {
-                sources.get(source).copy_to(results);
-            });
+            self.copy(target, self.row(source));
         }
     }
 
     /// Makes moves in the lanes `leaving`, and keeps the values of those that have `arrived`.
-    fn move_beside(&mut self, moves: &[Move], leaving: &Mask, arrived: &Mask) {
-        let registers = &mut self.registers;
-        self.vectorizer.run(
-            #[inline(always)]
-            || {
-                for &Move { target, source } in moves {
-                    // Lanes arrive apart at a uniform register only if its condition was in doubt.
-                    if target.is_uniform() {
-                        let later = registers.get(source).lane(0);
-                        let earlier = &mut registers.get_mut(target)[0];
-                        *earlier = N::join(*earlier, later);
-                        continue;
+    #[inline(always)]
+    fn move_beside(&self, moves: &[Move], leaving: &Mask, arrived: &Mask) {
+        for &Move { target, source } in moves {
+            let targets = self.row(target);
+            let sources = self.row(source);
+            // Lanes arrive apart at a uniform register only if its condition was in doubt.
+            if target.is_uniform() {
+                targets.set_uniform(N::join(targets.lane(0), sources.lane(0)));
+                continue;
+            }
+            for vector in lanes_of(self.vectors) {
+                let again = u32::from(arrived.vector(vector));
+                let later = sources.vector(vector);
+                targets.update(vector, leaving.vector(vector), |lane, earlier| {
+                    if again & (1 << lane) != 0 {
+                        N::join(earlier, later[lane])
+                    } else {
+                        later[lane]
                     }
-                    for (block, bits) in leaving.blocks() {
-                        let words: [N::Word; BLOCK] = registers.block(source, block, |word| word);
-                        let targets = registers.block_mut(target, block);
-                        let twice = bits & arrived.block(block);
-                        set_where(targets, bits & !twice, |lane| words[lane]);
-                        for lane in lanes_of(twice) {
-                            targets[lane] = N::join(targets[lane], words[lane]);
-                        }
-                    }
-                }
-            },
-        );
+                });
+            }
+        }
     }
 
     /// The loop to blame when the budget runs out at `position`: the innermost that has been running
@@ -145,7 +148,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let mut blamed = body[position].site;
         for step in &body[position..] {
             if let Instruction::Repeat { head, .. } = step.instruction
-                && self.program.labels[head.0 as usize] as usize <= position
+                && self.position_of(head) <= position
             {
                 blamed = step.site;
                 if self.entered_at[head.0 as usize] <= executed / 2 {

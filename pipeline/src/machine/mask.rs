@@ -1,15 +1,6 @@
 //! Sets of lanes.
 
-use std::ops::Range;
-
-use crate::lanes::{BLOCK, lanes_of};
-use crate::limits::MAX_WORKGROUP_INVOCATIONS;
-
-/// The most lanes of a batch.
-pub(crate) const MAX_LANES: usize = MAX_WORKGROUP_INVOCATIONS as usize;
-
-/// Arithmetic covers whole multiples of this many lanes: the widest vector of any CPU.
-const VECTOR: usize = 16;
+use crate::lanes::{BLOCK, MAX_LANES, VECTOR, lanes_of};
 
 /// A set of the lanes of a batch.
 #[derive(Clone, Copy, Default)]
@@ -35,12 +26,6 @@ impl Mask {
         self.occupied == 0
     }
 
-    /// The lanes of one block.
-    #[inline(always)]
-    pub(crate) fn block(&self, block: usize) -> u64 {
-        self.bits[block]
-    }
-
     #[inline(always)]
     pub(crate) fn set_block(&mut self, block: usize, bits: u64) {
         self.bits[block] = bits;
@@ -50,7 +35,7 @@ impl Mask {
     /// Each block that has a lane, and its lanes.
     #[inline(always)]
     pub(crate) fn blocks(&self) -> impl Iterator<Item = (usize, u64)> {
-        lanes_of(self.occupied).map(|block| (block, self.bits[block]))
+        lanes_of(self.occupied).map(|block| (block, self.bits[block % self.bits.len()]))
     }
 
     /// Each lane, from the lowest.
@@ -75,12 +60,24 @@ impl Mask {
         self.occupied |= other.occupied;
     }
 
-    /// The fewest consecutive whole vectors that hold every lane.
+    /// A bit for each vector that has a lane.
     #[inline(always)]
-    pub(crate) fn span(&self) -> Range<usize> {
-        let Some(last) = self.last() else { return 0..0 };
-        let first_block = self.occupied.trailing_zeros() as usize;
-        let first = first_block * BLOCK + self.bits[first_block].trailing_zeros() as usize;
-        first / VECTOR * VECTOR..(last / VECTOR + 1) * VECTOR
+    pub(crate) fn vectors(&self) -> u64 {
+        const PER_BLOCK: usize = BLOCK / VECTOR;
+        let mut vectors = 0;
+        for (block, bits) in self.blocks() {
+            for part in 0..PER_BLOCK {
+                let has_lane = (bits >> (part * VECTOR)) as u16 != 0;
+                vectors |= u64::from(has_lane) << (block * PER_BLOCK + part);
+            }
+        }
+        vectors
+    }
+
+    /// The lanes of one vector.
+    #[inline(always)]
+    pub(crate) fn vector(&self, vector: usize) -> u16 {
+        let first = vector * VECTOR % MAX_LANES;
+        (self.bits[first / BLOCK] >> (first % BLOCK)) as u16
     }
 }

@@ -14,23 +14,23 @@ mod tests;
 mod textures;
 mod watcher;
 
-use std::ops::Range;
+use std::cell::Cell;
 
 use refrast_reference::simd::Vectorizer;
 
 use self::control::Waiting;
 pub(crate) use self::mask::Mask;
-use self::registers::{Registers, Rows};
+use self::registers::{Registers, Row, Vectors};
 pub(crate) use self::watcher::{Nobody, Watcher};
 use crate::Error;
-use crate::lanes::BLOCK;
-use crate::numbers::{Numbers, Operand};
-use crate::program::{Instruction, OUT_OF_BOUNDS, Program, Register, Site};
+use crate::lanes::VECTOR;
+use crate::numbers::{Lanewise, Numbers};
+use crate::program::{Instruction, OUT_OF_BOUNDS, Program, Register, Site, Step};
 use crate::texture::{Sampler, View};
 
 /// The variables of a program, in the order of its interface.
-pub(crate) struct Resources<'a, Cell> {
-    pub(crate) buffers: Vec<&'a [Cell]>,
+pub(crate) struct Resources<'a, C> {
+    pub(crate) buffers: Vec<&'a [C]>,
     pub(crate) textures: &'a [View],
     pub(crate) samplers: &'a [Sampler],
 }
@@ -63,10 +63,10 @@ pub(crate) struct Machine<'a, N: Numbers, W> {
     resources: Resources<'a, N::Cell>,
     registers: Registers<N::Word>,
     /// A row for each scalar of an invocation's arrays.
-    private: Rows<N::Word>,
+    private: Registers<N::Word>,
     active: Mask,
-    /// The lanes that arithmetic covers: `active.span()`.
-    span: Range<usize>,
+    /// The vectors that arithmetic covers: `active.vectors()`.
+    vectors: u64,
     /// The lanes that have jumped ahead, with the nearest label last.
     waiting: Vec<Waiting>,
     /// For each loop, how many instructions the batch had run when it last entered.
@@ -74,21 +74,17 @@ pub(crate) struct Machine<'a, N: Numbers, W> {
 }
 
 impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
-    /// A machine for batches of up to so many `lanes`.
     pub(crate) fn new(
         program: &'a Program,
         resources: Resources<'a, N::Cell>,
-        lanes: usize,
         numbers: N,
         watcher: W,
     ) -> Result<Self, Error> {
-        let zero = N::word(0);
-        let width = lanes.next_multiple_of(BLOCK);
-        let rows = Rows::new(program.row_count as usize, width, zero)?;
-        let mut registers = Registers::new(program.uniform_count as usize, rows, zero);
+        let registers = Registers::new(program.vector_count, N::word(0))?;
         for &(register, bits) in &program.code.constants {
-            registers.get_mut(register).fill(N::word(bits));
+            registers.row(register).set_uniform(N::word(bits));
         }
+        let private_vectors = program.interface.private_slots as usize * program.lanes / VECTOR;
         Ok(Self {
             program,
             numbers,
@@ -96,24 +92,23 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
             vectorizer: Vectorizer::current(),
             resources,
             registers,
-            private: Rows::new(program.interface.private_slots as usize, width, zero)?,
+            private: Registers::new(private_vectors, N::word(0))?,
             active: Mask::default(),
-            span: 0..0,
+            vectors: 0,
             waiting: Vec::new(),
             entered_at: vec![0; program.labels.len()],
         })
     }
 
-    /// The one word, or the row of words, to which the caller writes an input.
-    pub(crate) fn input_mut(&mut self, register: Register) -> &mut [N::Word] {
-        self.registers.get_mut(register)
+    /// The words to which the caller writes an input: one for each lane, or one vector if all agree.
+    pub(crate) fn input(&self, register: Register) -> &[Cell<N::Word>] {
+        let lanes = if register.is_uniform() { VECTOR } else { self.program.lanes };
+        &self.registers.row(register).words()[..lanes]
     }
 
     /// Computes what is the same for the whole pass, once its inputs are set.
-    pub(crate) fn run_prologue(&mut self) {
-        for step in &self.program.code.prologue {
-            self.execute(&step.instruction);
-        }
+    pub(crate) fn run_prologue(&mut self, turn: &mut impl Turn) {
+        let _has_no_loop = self.run_steps(&self.program.code.prologue, 1, 0, turn);
     }
 
     /// Runs the body in the lanes below `lanes`. A loop may go on until the batch has run `budget`
@@ -124,29 +119,92 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
         budget: u64,
         turn: &mut impl Turn,
     ) -> Result<(), Halt> {
-        let body = &self.program.code.body;
-        self.waiting.clear();
-        self.activate(Mask::first(lanes));
+        self.run_steps(&self.program.code.body, lanes, budget, turn)
+    }
 
-        let mut position = 0;
+    #[inline(never)]
+    fn run_steps(
+        &mut self,
+        steps: &[Step],
+        lanes: usize,
+        budget: u64,
+        turn: &mut impl Turn,
+    ) -> Result<(), Halt> {
+        self.waiting.clear();
+        self.active = Mask::first(lanes);
+        self.vectors = self.active.vectors();
+        self.vectorizer.run(
+            #[inline(always)]
+            || self.interpret(steps, budget, turn),
+        )
+    }
+
+    /// The interpreter's loop. Arithmetic is inlined here, and the longer instructions are calls.
+    #[inline(always)]
+    fn interpret(&mut self, steps: &[Step], budget: u64, turn: &mut impl Turn) -> Result<(), Halt> {
+        let mut next = 0;
         let mut executed = 0;
-        while let Some(step) = body.get(position) {
+        while let Some(step) = steps.get(next) {
+            let position = next;
+            next += 1;
             executed += 1;
             self.watch(position, &step.instruction);
-            position = match &step.instruction {
-                Instruction::Jump { condition, label, moves } => {
-                    self.jump(*condition, *label, moves).unwrap_or(position + 1)
+
+            match step.instruction {
+                Instruction::Unary { operator, result, operand } => {
+                    self.numbers.unary(operator, self.lanewise(result, [self.row(operand)]));
                 }
-                Instruction::Label(_) => {
-                    self.resume(position);
-                    position + 1
+                Instruction::Binary { operator, result, left, right } => {
+                    let operands = [self.row(left), self.row(right)];
+                    self.numbers.binary(operator, self.lanewise(result, operands));
                 }
-                Instruction::Loop { head, moves } => {
+                Instruction::Select { result, condition, accept, reject } => {
+                    let operands = [self.row(condition), self.row(accept), self.row(reject)];
+                    self.lanewise(result, operands)
+                        .map(|[condition, accept, reject]| N::select(condition, accept, reject));
+                }
+                Instruction::Index { result, base, index, count, stride } => {
+                    let operands = [self.row(base), self.row(index), self.row(count)];
+                    self.lanewise(result, operands).map(|[base, index, count]| {
+                        N::word(element(N::bits(base), N::bits(index), N::bits(count), stride))
+                    });
+                }
+                Instruction::Pick { result, index, ref options } => {
+                    self.pick(result, index, options);
+                }
+
+                Instruction::Load { address, ref results } => self.load(address, results),
+                Instruction::Store { address, ref values } => self.store(address, values),
+                Instruction::StoreHalf { address, value } => self.store_half(address, value),
+                Instruction::Atomic(ref atomic) => self.atomic(atomic, turn),
+                Instruction::Barrier(_) => {}
+
+                Instruction::LoadPrivate { slot, result } => self.load_private(slot, result),
+                Instruction::StorePrivate { slot, value } => self.store_private(slot, value),
+                Instruction::ClearPrivate { first, count } => self.clear_private(first, count),
+
+                Instruction::LoadTexel { ref texel, results } => self.load_texel(texel, results),
+                Instruction::StoreTexel { ref texel, values } => self.store_texel(texel, values),
+                Instruction::Sample { ref lookup, results } => self.sample(lookup, results),
+                Instruction::TextureSize { texture, axis, level, result } => {
+                    self.texture_size(texture, axis, level, result);
+                }
+
+                Instruction::Ballot { result, predicate } => self.ballot(result, predicate),
+                Instruction::Shuffle { result, value, lane } => self.shuffle(result, value, lane),
+                Instruction::Scan { operator, scan, result, value } => {
+                    self.scan(operator, scan, result, value);
+                }
+
+                Instruction::Jump { condition, label, ref moves } => {
+                    next = self.jump(condition, label, moves).unwrap_or(next);
+                }
+                Instruction::Label(_) => self.resume(position),
+                Instruction::Loop { head, ref moves } => {
                     self.entered_at[head.0 as usize] = executed;
                     self.move_all(moves);
-                    position + 1
                 }
-                Instruction::Repeat { head, moves } => {
+                Instruction::Repeat { head, ref moves } => {
                     if executed > budget {
                         return Err(Halt::EndlessLoop(self.endless_loop(position, executed)));
                     }
@@ -154,102 +212,38 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
                         return Err(Halt::Cancelled);
                     }
                     self.move_all(moves);
-                    self.program.labels[head.0 as usize] as usize + 1
+                    next = self.position_of(head) + 1;
                 }
-                Instruction::Atomic(atomic) => {
-                    self.atomic(atomic, turn);
-                    position + 1
-                }
-                other => {
-                    self.execute(other);
-                    position + 1
-                }
-            };
+            }
         }
         Ok(())
     }
 
-    /// Runs an instruction that neither transfers control nor waits for other batches.
     #[inline(always)]
-    fn execute(&mut self, instruction: &Instruction) {
-        let numbers = &self.numbers;
-        let span = self.span.clone();
-        match *instruction {
-            Instruction::Unary { operator, result, operand } => {
-                self.registers.write(result, span, |sources, results| {
-                    numbers.unary(operator, sources.get(operand), results);
-                });
-            }
-            Instruction::Binary { operator, result, left, right } => {
-                self.registers.write(result, span, |sources, results| {
-                    numbers.binary(operator, sources.get(left), sources.get(right), results);
-                });
-            }
-            Instruction::Select { result, condition, accept, reject } => {
-                self.registers.write(result, span, |sources, results| {
-                    let condition = sources.get(condition);
-                    numbers.select(condition, sources.get(accept), sources.get(reject), results);
-                });
-            }
-            Instruction::Index { result, base, index, count, stride } => {
-                self.index(result, base, index, count, stride);
-            }
-            Instruction::Pick { result, index, ref options } => self.pick(result, index, options),
-
-            Instruction::Load { address, ref results } => self.load(address, results),
-            Instruction::Store { address, ref values } => self.store(address, values),
-            Instruction::StoreHalf { address, value } => self.store_half(address, value),
-
-            Instruction::LoadPrivate { slot, result } => self.load_private(slot, result),
-            Instruction::StorePrivate { slot, value } => self.store_private(slot, value),
-            Instruction::ClearPrivate { first, count } => self.clear_private(first, count),
-
-            Instruction::LoadTexel { ref texel, results } => self.load_texel(texel, results),
-            Instruction::StoreTexel { ref texel, values } => self.store_texel(texel, values),
-            Instruction::Sample { ref lookup, results } => self.sample(lookup, results),
-            Instruction::TextureSize { texture, axis, level, result } => {
-                self.texture_size(texture, axis, level, result);
-            }
-
-            Instruction::Ballot { result, predicate } => self.ballot(result, predicate),
-            Instruction::Shuffle { result, value, lane } => self.shuffle(result, value, lane),
-            Instruction::Scan { operator, scan, result, value } => {
-                self.scan(operator, scan, result, value);
-            }
-
-            Instruction::Barrier(_)
-            | Instruction::Atomic(_)
-            | Instruction::Jump { .. }
-            | Instruction::Label(_)
-            | Instruction::Loop { .. }
-            | Instruction::Repeat { .. } => {}
-        }
+    fn row(&self, register: Register) -> Row<'_, N::Word> {
+        self.registers.row(register)
     }
 
-    #[inline(never)]
-    fn index(
-        &mut self,
+    /// The lanes in which to compute `result`: the active vectors, or just one if it is uniform.
+    #[inline(always)]
+    fn lanewise<'s, const K: usize>(
+        &'s self,
         result: Register,
-        base: Register,
-        index: Register,
-        count: Register,
-        stride: u32,
-    ) {
-        let vectorizer = self.vectorizer;
-        self.registers.write(result, self.span.clone(), |sources, results| {
-            // A count is a constant, or follows from the size of a buffer.
-            let count = N::bits(sources.get(count).lane(0));
-            let element = move |base: N::Word, index: N::Word| {
-                let index = N::bits(index);
-                let address = N::bits(base).wrapping_add(index.wrapping_mul(stride));
-                N::word(if index < count { address } else { OUT_OF_BOUNDS })
-            };
-            let base = sources.get(base);
-            let index = sources.get(index);
-            vectorizer.run(
-                #[inline(always)]
-                || Operand::zip(base, index, results, element),
-            );
-        });
+        operands: [Row<'s, N::Word>; K],
+    ) -> Vectors<'s, N::Word, K> {
+        let vectors = if result.is_uniform() { 1 } else { self.vectors };
+        Vectors { operands, result: self.row(result), vectors }
     }
+
+    /// Copies `source` to `target` in the active lanes, and maybe in others.
+    #[inline(always)]
+    fn copy(&self, target: Register, source: Row<N::Word>) {
+        self.lanewise(target, [source]).map(|[word]| word);
+    }
+}
+
+/// The address of an element of an array at `base`.
+#[inline(always)]
+fn element(base: u32, index: u32, count: u32, stride: u32) -> u32 {
+    if index < count { base.wrapping_add(index.wrapping_mul(stride)) } else { OUT_OF_BOUNDS }
 }

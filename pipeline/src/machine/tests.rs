@@ -7,7 +7,7 @@ use super::watcher::Access;
 use super::{Mask, Watcher};
 use crate::compute::Dispatch;
 use crate::lanes::{Block, bits_where};
-use crate::numbers::{Exact, Numbers, Operand, Outcomes};
+use crate::numbers::{Exact, Lanewise, Numbers, Outcomes};
 use crate::program::{AtomicOperator, Binary, Spaces, Unary};
 use crate::{
     Bindings, BufferRange, ComputePass, ComputePipeline, Memory, Resource, Settings, Shader,
@@ -78,12 +78,21 @@ impl Numbers for Doubting {
     type Word = u32;
     type Cell = AtomicU32;
 
-    fn binary(&self, operator: Binary, left: Operand<u32>, right: Operand<u32>, to: &mut [u32]) {
-        self.0.binary(operator, left, right, to);
-        for (lane, result) in to.iter_mut().enumerate() {
-            if operator == Binary::LessFloat && left.lane(lane) == right.lane(lane) {
-                *result = IN_DOUBT;
-            }
+    fn binary(&self, operator: Binary, lanes: impl Lanewise<u32, 2>) {
+        match operator {
+            Binary::LessFloat => lanes.map(|[left, right]| match left == right {
+                true => IN_DOUBT,
+                false => (f32::from_bits(left) < f32::from_bits(right)).into(),
+            }),
+            _ => self.0.binary(operator, lanes),
+        }
+    }
+
+    fn select(condition: u32, accept: u32, reject: u32) -> u32 {
+        if condition == IN_DOUBT {
+            accept | reject
+        } else {
+            Exact::select(condition, accept, reject)
         }
     }
 
@@ -110,18 +119,8 @@ impl Numbers for Doubting {
         word
     }
 
-    fn unary(&self, operator: Unary, operand: Operand<u32>, results: &mut [u32]) {
-        self.0.unary(operator, operand, results);
-    }
-
-    fn select(
-        &self,
-        flag: Operand<u32>,
-        accept: Operand<u32>,
-        reject: Operand<u32>,
-        to: &mut [u32],
-    ) {
-        self.0.select(flag, accept, reject, to);
+    fn unary(&self, operator: Unary, lanes: impl Lanewise<u32, 1>) {
+        self.0.unary(operator, lanes);
     }
 
     fn load(cell: &AtomicU32) -> u32 {
@@ -161,7 +160,8 @@ fn a_lane_in_doubt_takes_both_sides_of_a_branch_and_joins_their_values() {
         @group(0) @binding(0) var<storage, read_write> sides: array<u32>;
         fn side(x: f32) -> u32 {
             var side = 4u;
-            if x < 1.0 { side = 1u; } else { side = 2u; }
+            // The store keeps the branch from being flattened to a `select`.
+            if x < 1.0 { side = 1u; sides[4] = 0u; } else { side = 2u; }
             return side;
         }
         @compute @workgroup_size(3)

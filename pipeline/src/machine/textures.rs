@@ -3,7 +3,7 @@
 use super::registers::Registers;
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, Block};
-use crate::numbers::Numbers;
+use crate::numbers::{Lanewise, Numbers};
 use crate::program::{Detail, Lookup, Register, Texel};
 use crate::texture::{self, Lookups, TexelAddresses};
 
@@ -18,7 +18,7 @@ struct TexelOperands {
 impl TexelOperands {
     #[inline(always)]
     fn read<N: Numbers>(registers: &Registers<N::Word>, texel: &Texel, block: usize) -> Self {
-        let bits = |register| registers.block(register, block, N::bits);
+        let bits = |register| registers.row(register).block_as(block, N::bits);
         let [x, y, z] = texel.coordinates;
         Self {
             coordinates: [bits(x), bits(y), bits(z)],
@@ -41,23 +41,21 @@ impl TexelOperands {
 
 #[inline(always)]
 fn write_texels<N: Numbers>(
-    registers: &mut Registers<N::Word>,
+    registers: &Registers<N::Word>,
     results: [Register; 4],
     block: usize,
     texels: &[Block<u32>; 4],
 ) {
     for (result, channel) in results.into_iter().zip(texels) {
-        for (word, &bits) in registers.block_mut(result, block).iter_mut().zip(channel) {
-            *word = N::word(bits);
-        }
+        registers.row(result).set_block(block, |lane| N::word(channel[lane]));
     }
 }
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(never)]
-    pub(super) fn load_texel(&mut self, texel: &Texel, results: [Register; 4]) {
+    pub(super) fn load_texel(&self, texel: &Texel, results: [Register; 4]) {
         let view = &self.resources.textures[texel.texture as usize];
-        let registers = &mut self.registers;
+        let registers = &self.registers;
         self.vectorizer.run(
             #[inline(always)]
             || {
@@ -72,22 +70,22 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     }
 
     #[inline(never)]
-    pub(super) fn store_texel(&mut self, texel: &Texel, values: [Register; 4]) {
+    pub(super) fn store_texel(&self, texel: &Texel, values: [Register; 4]) {
         let view = &self.resources.textures[texel.texture as usize];
         for (block, active) in self.active.blocks() {
             let operands = TexelOperands::read::<N>(&self.registers, texel, block);
-            let texels = values.map(|value| self.registers.block(value, block, N::bits));
+            let texels = values.map(|value| self.row(value).block_as(block, N::bits));
             view.store(&operands.addresses(), active, texels.each_ref());
         }
     }
 
     #[inline(never)]
-    pub(super) fn sample(&mut self, lookup: &Lookup, results: [Register; 4]) {
+    pub(super) fn sample(&self, lookup: &Lookup, results: [Register; 4]) {
         let view = &self.resources.textures[lookup.texture as usize];
         let sampler = &self.resources.samplers[lookup.sampler as usize];
         let mut texels = [[0; BLOCK]; 4];
         for (block, active) in self.active.blocks() {
-            let bits = |register| self.registers.block(register, block, N::bits);
+            let bits = |register| self.registers.row(register).block_as(block, N::bits);
             let coordinates = lookup.coordinates.map(bits);
             let reference = lookup.reference.map(bits);
             let level;
@@ -114,24 +112,14 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
                 clamp_to_edge: lookup.clamp_to_edge,
             };
             view.sample(sampler, &lookups, active, &mut texels);
-            write_texels::<N>(&mut self.registers, results, block, &texels);
+            write_texels::<N>(&self.registers, results, block, &texels);
         }
     }
 
     #[inline(never)]
-    pub(super) fn texture_size(
-        &mut self,
-        texture: u32,
-        axis: u8,
-        level: Register,
-        result: Register,
-    ) {
+    pub(super) fn texture_size(&self, texture: u32, axis: u8, level: Register, result: Register) {
         let view = &self.resources.textures[texture as usize];
-        self.registers.write(result, self.span.clone(), |sources, results| {
-            let levels = sources.get(level);
-            for (lane, result) in results.iter_mut().enumerate() {
-                *result = N::word(view.size(N::bits(levels.lane(lane)))[usize::from(axis)]);
-            }
-        });
+        let extent = |[level]: [N::Word; 1]| N::word(view.size(N::bits(level))[usize::from(axis)]);
+        self.lanewise(result, [self.row(level)]).map(extent);
     }
 }

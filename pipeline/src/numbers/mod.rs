@@ -4,6 +4,7 @@
 //! same program and machine serve [`Exact`] words, and words that carry more, such as a bound.
 
 mod exact;
+mod operations;
 mod scalar;
 
 pub(crate) use exact::Exact;
@@ -11,57 +12,27 @@ pub(crate) use exact::Exact;
 use crate::lanes::Block;
 use crate::program::{AtomicOperator, Binary, Unary};
 
-/// The words of one operand.
-#[derive(Clone, Copy)]
-pub(crate) enum Operand<'a, W> {
-    /// The same in every lane.
-    Uniform(W),
-    /// One for each lane of the result.
-    Varying(&'a [W]),
+/// The `K` operands and the result of one instruction, in each of its lanes.
+///
+/// An operation is chosen once and then handed over, so that the loop around it can vectorize.
+pub(crate) trait Lanewise<W, const K: usize> {
+    /// Applies `operation` in each lane.
+    fn map(self, operation: impl Fn([W; K]) -> W);
+
+    /// Applies `operation` to runs of lanes, each a single lane or a number of whole vectors.
+    fn map_runs(self, operation: impl Fn([&[W]; K], &mut [W]));
 }
 
-impl<W: Copy> Operand<'_, W> {
-    /// The word of one lane.
+/// The operands of a single lane. The result takes the place of the first.
+impl<W: Copy, const K: usize> Lanewise<W, K> for &mut [W; K] {
     #[inline(always)]
-    pub(crate) fn lane(self, lane: usize) -> W {
-        match self {
-            Self::Uniform(word) => word,
-            Self::Varying(words) => words[lane],
-        }
+    fn map(self, operation: impl Fn([W; K]) -> W) {
+        self[0] = operation(*self);
     }
 
-    /// Applies `operation` in each lane. Two uniform operands have one result.
-    ///
-    /// A uniform operand gets a loop of its own, in which it stays in a register of the CPU.
-    #[inline(always)]
-    pub(crate) fn zip(left: Self, right: Self, results: &mut [W], operation: impl Fn(W, W) -> W) {
-        match (left, right) {
-            (Self::Uniform(left), Self::Uniform(right)) => results[0] = operation(left, right),
-            (Self::Varying(lefts), Self::Uniform(right)) => {
-                for (result, &left) in results.iter_mut().zip(lefts) {
-                    *result = operation(left, right);
-                }
-            }
-            (Self::Uniform(left), Self::Varying(rights)) => {
-                for (result, &right) in results.iter_mut().zip(rights) {
-                    *result = operation(left, right);
-                }
-            }
-            (Self::Varying(lefts), Self::Varying(rights)) => {
-                for ((result, &left), &right) in results.iter_mut().zip(lefts).zip(rights) {
-                    *result = operation(left, right);
-                }
-            }
-        }
-    }
-
-    /// Gives each lane of `results` its word.
-    #[inline(always)]
-    pub(crate) fn copy_to(self, results: &mut [W]) {
-        match self {
-            Self::Uniform(word) => results.fill(word),
-            Self::Varying(words) => results.copy_from_slice(words),
-        }
+    fn map_runs(self, operation: impl Fn([&[W]; K], &mut [W])) {
+        let operands = *self;
+        operation(operands.each_ref().map(std::slice::from_ref), &mut self[..1]);
     }
 }
 
@@ -75,7 +46,7 @@ pub(crate) struct Outcomes {
 
 /// Words, their arithmetic, and the shared memory that holds them.
 ///
-/// The results of an operation are a single word, or a multiple of 16 lanes.
+/// The machine is compiled for each SIMD level, which reaches only the methods that are inlined.
 pub(crate) trait Numbers {
     /// One scalar of one lane.
     type Word: Copy;
@@ -88,23 +59,11 @@ pub(crate) trait Numbers {
     /// The bits of a word that serves as an address or as a texture's operand.
     fn bits(word: Self::Word) -> u32;
 
-    fn unary(&self, operator: Unary, operand: Operand<Self::Word>, results: &mut [Self::Word]);
+    fn unary(&self, operator: Unary, lanes: impl Lanewise<Self::Word, 1>);
 
-    fn binary(
-        &self,
-        operator: Binary,
-        left: Operand<Self::Word>,
-        right: Operand<Self::Word>,
-        results: &mut [Self::Word],
-    );
+    fn binary(&self, operator: Binary, lanes: impl Lanewise<Self::Word, 2>);
 
-    fn select(
-        &self,
-        condition: Operand<Self::Word>,
-        accept: Operand<Self::Word>,
-        reject: Operand<Self::Word>,
-        results: &mut [Self::Word],
-    );
+    fn select(condition: Self::Word, accept: Self::Word, reject: Self::Word) -> Self::Word;
 
     /// Whether a boolean may be `value`.
     fn may_be(word: Self::Word, value: bool) -> bool;

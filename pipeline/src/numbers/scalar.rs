@@ -3,7 +3,7 @@
 /// The one NaN that arithmetic gives. CPUs differ in the sign and payload of theirs.
 const NAN: u32 = 0x7fc0_0000;
 
-const SIGN: u32 = 1 << 31;
+pub(super) const SIGN: u32 = 1 << 31;
 const FRACTION_BITS: u32 = 23;
 const EXPONENT: u32 = 0xff << FRACTION_BITS;
 

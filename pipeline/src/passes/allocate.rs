@@ -1,10 +1,10 @@
 //! Gives each register its place, by linear scan.
 //!
-//! A uniform register gets a word of its own. Varying ones share as few rows as their lifetimes
-//! allow, so that the register file stays in the cache. An instruction's results never share a row
-//! with its operands.
+//! Registers share as few places as their lifetimes allow, so that the register file stays in the
+//! cache. An instruction's results never share a place with its operands.
 
 use crate::Error;
+use crate::lanes::{BLOCK, VECTOR};
 use crate::limits::MAX_SCALARS;
 use crate::lower::Lowered;
 use crate::program::{Code, Instruction, Program, Register};
@@ -16,38 +16,44 @@ struct Interval {
     end: u32,
 }
 
-pub(super) fn allocate(lowered: Lowered, varying: &[bool]) -> Result<Program, Error> {
+/// Allocates for batches of up to so many `lanes`.
+pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Result<Program, Error> {
     let Lowered { mut code, interface, label_count, .. } = lowered;
+    let lanes = lanes.next_multiple_of(BLOCK);
     let positions = Positions::of(&code, label_count);
     let lifetimes = lifetimes(&mut code, &positions, varying.len());
 
-    // Step 1: hand out rows, in the order in which lifetimes start.
-    let mut places = vec![None; varying.len()];
-    let row_count = assign_rows(&lifetimes, varying, &mut places);
+    // Step 1: number the places of each kind of register.
+    let mut places = vec![0; varying.len()];
+    let row_count = assign_places(&lifetimes, |register| varying[register], &mut places);
+    let uniform_count = assign_places(&lifetimes, |register| !varying[register], &mut places);
     if row_count > MAX_SCALARS {
         return Err(Error::TooLarge(format!("it keeps over {MAX_SCALARS} scalars at once")));
     }
 
-    // Step 2: rename. What has no row gets the next word.
-    let mut uniform_count = 0;
-    let mut rename = |register: &mut Register| {
-        *register = *places[register.index()].get_or_insert_with(|| {
-            uniform_count += 1;
-            Register::uniform(uniform_count - 1)
-        });
+    // Step 2: rename, with the rows after the uniform vectors.
+    let row_length = (lanes / VECTOR) as u32;
+    let rename = |register: &mut Register| {
+        let place = places[register.index()];
+        *register = match varying[register.index()] {
+            true => Register::at(uniform_count + place * row_length, true),
+            false => Register::at(place, false),
+        };
     };
     code.constants.iter_mut().for_each(|(register, _)| rename(register));
     code.inputs.iter_mut().for_each(|(register, _)| rename(register));
     for step in code.prologue.iter_mut().chain(&mut code.body) {
         let instruction = &mut step.instruction;
-        instruction.visit_operands(&mut rename);
-        instruction.results_mut().iter_mut().for_each(&mut rename);
+        instruction.visit_operands(rename);
+        instruction.results_mut().iter_mut().for_each(rename);
         for moved in instruction.moves_mut().into_iter().flatten() {
             rename(&mut moved.source);
             rename(&mut moved.target);
         }
     }
-    Ok(Program { code, interface, labels: positions.labels, uniform_count, row_count })
+
+    let vector_count = (uniform_count + row_count * row_length) as usize;
+    Ok(Program { code, interface, labels: positions.labels, lanes, vector_count })
 }
 
 /// Where the labels of a body are.
@@ -74,11 +80,16 @@ impl Positions {
     }
 }
 
-/// For each register that the body writes or is given, the positions over which it must be kept.
+/// For each register that is in use, the positions over which it must be kept.
 fn lifetimes(code: &mut Code, positions: &Positions, count: usize) -> Vec<Option<Interval>> {
     let mut lifetimes: Vec<Option<Interval>> = vec![None; count];
-    for (register, _) in &code.inputs {
+    let mut keep = |register: Register| {
         lifetimes[register.index()] = Some(Interval { start: 0, end: u32::MAX });
+    };
+    code.constants.iter().for_each(|&(register, _)| keep(register));
+    code.inputs.iter().for_each(|&(register, _)| keep(register));
+    for step in &mut code.prologue {
+        step.instruction.results_mut().iter().for_each(|&result| keep(result));
     }
 
     // The loops around the present position, from the outermost.
@@ -125,32 +136,32 @@ fn lifetimes(code: &mut Code, positions: &Positions, count: usize) -> Vec<Option
     lifetimes
 }
 
-/// Fills in the place of each varying register, and returns the number of rows.
-fn assign_rows(
+/// Fills in the place of each register of one kind, and returns the number of places.
+fn assign_places(
     lifetimes: &[Option<Interval>],
-    varying: &[bool],
-    places: &mut [Option<Register>],
+    is_of_kind: impl Fn(usize) -> bool,
+    places: &mut [u32],
 ) -> u32 {
     let mut by_start: Vec<(usize, Interval)> = (0..lifetimes.len())
-        .filter(|&register| varying[register])
+        .filter(|&register| is_of_kind(register))
         .filter_map(|register| Some((register, lifetimes[register]?)))
         .collect();
     let mut by_end = by_start.clone();
     by_start.sort_by_key(|(_, lifetime)| lifetime.start);
     by_end.sort_by_key(|(_, lifetime)| lifetime.end);
 
-    let mut row_count = 0;
-    // The row that was freed last is reused first, since it is the likeliest to be in the cache.
+    let mut count = 0;
+    // The place that was freed last is reused first, since it is the likeliest to be in the cache.
     let mut free = Vec::new();
     let mut ending = by_end.into_iter().peekable();
     for (register, lifetime) in by_start {
         while let Some((ended, _)) = ending.next_if(|(_, other)| other.end < lifetime.start) {
-            free.extend(places[ended]);
+            free.push(places[ended]);
         }
-        places[register] = Some(free.pop().unwrap_or_else(|| {
-            row_count += 1;
-            Register(row_count - 1)
-        }));
+        places[register] = free.pop().unwrap_or_else(|| {
+            count += 1;
+            count - 1
+        });
     }
-    row_count
+    count
 }

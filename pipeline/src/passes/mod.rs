@@ -2,6 +2,7 @@
 
 mod allocate;
 mod dead_code;
+mod flatten;
 mod graph;
 mod order;
 mod uniformity;
@@ -13,12 +14,14 @@ use crate::Error;
 use crate::lower::Lowered;
 use crate::program::{Input, Program};
 
-/// Finds what all lanes agree on, and gives each register its place. `is_varying` says which inputs
-/// may differ within a batch.
+/// Finds what all lanes agree on, and gives each register its place for batches of so many `lanes`.
+/// `is_varying` says which inputs may differ within a batch.
 pub(crate) fn finish(
     mut lowered: Lowered,
+    lanes: usize,
     is_varying: impl Fn(Input) -> bool,
 ) -> Result<Program, Error> {
+    flatten::flatten_short_branches(&mut lowered);
     let varying = uniformity::varying_registers(&mut lowered, is_varying);
-    allocate::allocate(lowered, &varying)
+    allocate::allocate(lowered, &varying, lanes)
 }

@@ -9,28 +9,29 @@ pub(crate) const OUT_OF_BOUNDS: u32 = 1 << 31;
 /// One word for each lane.
 ///
 /// Lowering numbers the registers from 0, and writes each in one place. Allocation then renames
-/// each to a row of the register file, or to a single word if all lanes agree on it.
+/// each to its place in the register file, which is counted in vectors. A varying register takes a
+/// row of vectors. A uniform one takes a single vector, with the same word in each lane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Register(pub(crate) u32);
 
 impl Register {
-    const UNIFORM: u32 = 1 << 31;
+    const VARYING: u32 = 1 << 31;
 
-    /// The allocated register that is the single word `index`.
-    pub(crate) fn uniform(index: u32) -> Self {
-        Self(index | Self::UNIFORM)
+    /// The allocated register whose first vector is `place`.
+    pub(crate) fn at(place: u32, is_varying: bool) -> Self {
+        Self(if is_varying { place | Self::VARYING } else { place })
     }
 
-    /// Whether this allocated register is a single word.
+    /// Whether all lanes share this allocated register's word.
     #[inline(always)]
     pub(crate) fn is_uniform(self) -> bool {
-        self.0 & Self::UNIFORM != 0
+        self.0 & Self::VARYING == 0
     }
 
-    /// The number of the register, of its row, or of its single word.
+    /// The number of the register or, once it is allocated, of its first vector.
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
-        (self.0 & !Self::UNIFORM) as usize
+        (self.0 & !Self::VARYING) as usize
     }
 }
 

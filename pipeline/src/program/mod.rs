@@ -22,10 +22,10 @@ pub(crate) struct Program {
     pub(crate) interface: Interface,
     /// The position in the body of each label.
     pub(crate) labels: Vec<u32>,
-    /// The registers that are single words.
-    pub(crate) uniform_count: u32,
-    /// The registers that are rows of lanes.
-    pub(crate) row_count: u32,
+    /// The most lanes of a batch, a multiple of a block.
+    pub(crate) lanes: usize,
+    /// The size of the register file.
+    pub(crate) vector_count: usize,
 }
 
 /// The instructions of a program, and the registers that are set before they run.
