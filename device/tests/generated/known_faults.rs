@@ -55,6 +55,22 @@ const FAULTS: &[Fault] = &[
         body: "out[lane] = pack4xI8Clamp(same(vec4i(1, 2, 3, 4)));",
         expected: &[0x0403_0201],
     },
+    // A lane that leaves the loop early gets the value of one turn more: the words are 0, 17, 34 and 50. Any
+    // copy between variables that a divergent loop carries may meet this, so it has no workaround.
+    Fault {
+        name: "lavapipe makes a loop's copy once more in lanes that have left it",
+        adapters: &["lavapipe"],
+        declarations: "",
+        body: "var next = vec2(lane, 0u);
+            var last = vec2u();
+            var turn = 0u;
+            loop {
+                if !(turn < words[lane] % 5u) { break; }
+                continuing { last = next; next.y += 1u; turn++; }
+            }
+            out[lane] = 16u * last.x + last.y;",
+        expected: &[0, 16, 33, 50],
+    },
     // WGSL refuses a divisor, or a shift's count, only if the whole of it is a constant expression.
     Fault {
         name: "naga refuses a divisor with one component that is a constant zero",
@@ -62,6 +78,14 @@ const FAULTS: &[Fault] = &[
         declarations: "",
         body: "out[lane] = (vec2(words[6]) / vec2(0u, words[2]))[lane];",
         expected: &[6, 3],
+    },
+    // "Splat is defined only on scalar values".
+    Fault {
+        name: "naga refuses a constant vector with a splat of a zero value in it",
+        adapters: EVERY_ADAPTER,
+        declarations: "struct Box { word: u32 } const EMPTY = Box();",
+        body: "out[lane] = vec3u(5u, vec2u(EMPTY.word))[lane];",
+        expected: &[5, 0, 0],
     },
     // `process_overrides` folds `pair[0]` to the handle of `7u`, and makes that the end of a range of
     // expressions to emit. The module then fails validation, or the SPIR-V writer panics.

@@ -88,6 +88,7 @@ impl Generator {
         let carried = self.declare_carried(spread, block);
         let counter = Variable::local(&self.name("i"), &U32, spread);
 
+        let first_in_loop = self.earlier.len();
         let made = self.scoped(|this| {
             // The test may be more uniform than the jumps in the body.
             this.enter(spread);
@@ -115,6 +116,12 @@ impl Generator {
         // The counter outlives the loop, and tells at which turn each invocation left.
         if form != For {
             self.scope.push(counter);
+        }
+        self.observe_again(first_in_loop, block);
+
+        // A jump that follows an inner loop has to find the outer one again.
+        if self.context.continues.is_some() && self.one_in(2) {
+            self.conditional_jump(block);
         }
     }
 

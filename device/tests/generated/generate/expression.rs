@@ -1,8 +1,8 @@
 //! Expressions of a given type and spread.
 
-use super::operators::{OVERLOADS, Takes};
+use super::operators::{Gives, OVERLOADS, Takes};
 use super::{Generator, Spread, edgy_word};
-use crate::tree::{Expression, Node, Operator};
+use crate::tree::{Block, Expression, Node, Operator, Statement};
 use crate::types::{BOOL, Scalar, Type, U32};
 
 impl Generator {
@@ -54,6 +54,7 @@ impl Generator {
         let word = self.expression(&ty, spread, depth);
         let mask = Expression::literal(&ty, self.random.pick(&[1, 1, 2, 4, 3]));
         let bits = Expression::infix(&ty, word, "&", mask);
+        self.earlier.push(bits.clone());
         let operator = self.random.pick(&["==", "!="]);
         Expression::infix(&BOOL, bits, operator, Expression::literal(&ty, 0))
     }
@@ -138,16 +139,25 @@ impl Generator {
         spread: Spread,
         depth: u32,
     ) -> Expression {
+        let is_integer = Gives::Integers.includes(ty);
         match (self.random.below(16), previous) {
             (0, Some(previous)) if previous.ty == *ty && self.can_repeat(previous, spread) => {
                 previous.clone()
             }
-            (1 | 2, _) if matches!(ty, Type::Scalar(Scalar::I32 | Scalar::U32)) => {
-                let power = 1 << self.random.below(32);
-                Expression::literal(ty, self.random.pick(&[0, 1, u32::MAX, 2, 3, 7, 32, power]))
-            }
+            (1..=4, Some(_)) if is_integer => self.shortcut(ty),
+            (1, None) if is_integer => self.shortcut(ty),
             _ => self.operand(ty, spread, depth),
         }
+    }
+
+    /// Integers for which some operator has a cheaper form.
+    pub(super) fn shortcut(&mut self, ty: &Type) -> Expression {
+        if let Type::Vector(..) = ty {
+            let parts = ty.parts().iter().map(|part| self.shortcut(part)).collect();
+            return Expression::apply(ty, Operator::Construct, parts);
+        }
+        let power = 1 << self.random.below(32);
+        Expression::literal(ty, self.random.pick(&[0, 1, u32::MAX, 2, 3, 7, 8, 32, power, power]))
     }
 
     fn bit_count(&mut self, spread: Spread) -> Expression {
@@ -197,6 +207,16 @@ impl Generator {
         let candidates: Vec<_> = self.earlier.iter().filter(fits).cloned().collect();
         self.fuel -= 2;
         self.choose(&candidates)
+    }
+
+    /// Observes again one of the expressions from the `first` on, which were made in a block that has ended.
+    pub(super) fn observe_again(&mut self, first: usize, block: &mut Block) {
+        let mut candidates = self.earlier[first..].to_vec();
+        candidates.retain(|earlier| self.can_repeat(earlier, Spread::Lane));
+        if let Some(expression) = self.choose(&candidates) {
+            self.fuel -= 3;
+            block.push(Statement::Observe(expression));
+        }
     }
 
     /// Whether `expression` calls no function, and reads only what may be read here.

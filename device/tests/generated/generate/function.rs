@@ -122,7 +122,7 @@ impl Generator {
         for _ in 0..self.between(0, 3) {
             let name = self.name("x");
             if let Some(variable) = self.choose(&lendable)
-                && self.one_in(2)
+                && !self.one_in(3)
             {
                 lendable.retain(|other| other.owner != variable.owner);
                 let ty = self.type_within(&variable.ty, Purpose::Point);
@@ -147,7 +147,7 @@ impl Generator {
 
         let mut body = Block::new();
         for variable in self.scope.clone() {
-            if variable.assignable.is_some() && self.one_in(2) {
+            if variable.assignable.is_some() && !self.one_in(4) {
                 self.assign_to(&variable, &mut body);
             } else if self.one_in(2) {
                 self.observe(&variable, &mut body);

@@ -80,7 +80,7 @@ pub static OVERLOADS: &[Overload] = &[
     row(14, Infix("+"), Gives::Integers, TWO),
     row(10, Infix("-"), Gives::Integers, TWO),
     row(6, Infix("*"), Gives::Integers, TWO),
-    row(4, Infix("/"), Gives::Integers, TWO),
+    row(6, Infix("/"), Gives::Integers, TWO),
     row(4, Infix("%"), Gives::Integers, TWO),
     row(2, Infix("+"), Gives::IntegerVector, &[Takes::Component, Takes::Same]),
     row(2, Infix("-"), Gives::IntegerVector, &[Takes::Same, Takes::Component]),

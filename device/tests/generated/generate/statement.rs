@@ -1,5 +1,7 @@
 //! Blocks, declarations and assignments.
 
+use std::rc::Rc;
+
 use refrast_reference::Random;
 
 use super::place::{Purpose, holds};
@@ -133,7 +135,11 @@ impl Generator {
     }
 
     pub(super) fn declare_variable(&mut self, block: &mut Block) {
-        let ty = self.value_type();
+        // An array cannot stay in registers, and takes other paths through an interpreter.
+        let mut ty = self.value_type();
+        if ty.scalar_count() <= 2 && self.one_in(4) {
+            ty = Type::Array(Rc::new(ty), self.between(2, 3));
+        }
         let spread = self.spread().max(Spread::Dispatch);
         self.declare_variable_as(&ty, spread, block);
     }
@@ -141,7 +147,7 @@ impl Generator {
     pub(super) fn declare_variable_as(&mut self, ty: &Type, spread: Spread, block: &mut Block) {
         // It often starts more uniform than it will become.
         let first_spread = self.spread().min(spread);
-        let value = (!self.one_in(6)).then(|| self.expression(ty, first_spread, 1));
+        let value = (!self.one_in(4)).then(|| self.expression(ty, first_spread, 1));
         let name = self.name("v");
         self.scope.push(Variable {
             assignable: Some(spread.max(self.context.flow)),
@@ -206,7 +212,11 @@ impl Generator {
 
         let spread = self.spread().min(variable.spread);
         let depth = self.between(0, 2);
-        let value = self.expression(&value_type, spread, depth);
+        let value = if matches!(operator, "*=" | "/=" | "%=") && self.one_in(2) {
+            self.shortcut(&value_type)
+        } else {
+            self.expression(&value_type, spread, depth)
+        };
         block.push(Statement::Assign { place, operator, value });
     }
 

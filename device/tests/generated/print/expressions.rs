@@ -21,7 +21,10 @@ impl Printer {
             Operator::Construct
                 if self.dialect == Dialect::Driver && joins_vectors(ty, operands) =>
             {
-                self.joined_at_run_time(ty, operands)
+                self.constructed_at_run_time(ty, operands)
+            }
+            Operator::Construct if splats_a_part(ty, operands) => {
+                self.constructed_at_run_time(ty, operands)
             }
             Operator::Construct => format!("{ty}({})", self.list(operands)),
             Operator::Function(name) => self.call(name, operands, Some(ty)),
@@ -140,4 +143,12 @@ impl Printer {
 fn joins_vectors(ty: &Type, parts: &[Expression]) -> bool {
     let is_vector = |ty: &Type| matches!(ty, Type::Vector(..));
     is_vector(ty) && parts.len() > 1 && parts.iter().any(|part| is_vector(&part.ty))
+}
+
+/// Whether a constructor repeats a scalar that is not a literal, and so may come out of a zero value.
+fn splats_a_part(ty: &Type, parts: &[Expression]) -> bool {
+    let is_part = |part: &Expression| {
+        matches!(part.ty, Type::Scalar(_)) && !matches!(part.node, Node::Literal(_))
+    };
+    matches!((ty, parts), (Type::Vector(..), [part]) if is_part(part))
 }

@@ -7,6 +7,12 @@ use crate::types::{Type, U32};
 
 // For every adapter: naga refuses these before any of them sees the shader.
 impl Printer {
+    /// Keeps naga from making a constant of a constructor: it mishandles parts that are zero values.
+    pub(super) fn constructed_at_run_time(&mut self, ty: &Type, parts: &[Expression]) -> String {
+        let texts: Vec<_> = parts.iter().map(|part| self.at_run_time(part)).collect();
+        format!("{ty}({})", texts.join(", "))
+    }
+
     /// Hides the components of a vector from naga, which refuses one that is constant and out of range.
     pub(super) fn divisor_or_count(&mut self, operand: &Expression) -> String {
         match operand.ty {
@@ -28,12 +34,6 @@ impl Printer {
 
 // For the drivers only, so that the device is still tested on the plain spelling.
 impl Printer {
-    /// Joins vectors into a wider one at run time, where naga would make a constant of them.
-    pub(super) fn joined_at_run_time(&mut self, ty: &Type, parts: &[Expression]) -> String {
-        let texts: Vec<_> = parts.iter().map(|part| self.at_run_time(part)).collect();
-        format!("{ty}({})", texts.join(", "))
-    }
-
     /// `pack4xI8Clamp` by its definition.
     pub(super) fn clamp_then_pack(&mut self, bytes: &Expression) -> String {
         format!("pack4xI8(clamp({}, vec4i(-128), vec4i(127)))", self.at_run_time(bytes))
