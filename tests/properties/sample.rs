@@ -3,7 +3,11 @@
 use proptest::prelude::*;
 use refrast::compare;
 use refrast::reference::glam::{Vec2, Vec4, vec2};
-use refrast::reference::sample::{self, Address, Detail, Filter, Format, Lookup, Sampler, Texture};
+use refrast::reference::real::{Real, Vector};
+use refrast::reference::sample::{
+    self, Address, Detail, Dimension, Filter, FilterMode, Format, LevelOfDetail, Lookup, Query,
+    Sampler, SamplerState, TexelSource, Texture,
+};
 use refrast::reference::{Grid, Random};
 
 fn lookup(uv: Vec2, detail: Detail) -> Lookup {
@@ -117,4 +121,47 @@ fn a_bright_texel_loosens_no_lookup_that_misses_it() {
         verdict.unwrap().passed()
     };
     assert!(passes(0.5005) && !passes(0.51));
+}
+
+/// A texture of two levels whose texels are a hash of their place, in any kind of number.
+struct Hashed(Dimension);
+
+impl<R: Real> TexelSource<R> for Hashed {
+    fn dimension(&self) -> Dimension {
+        self.0
+    }
+
+    fn level_count(&self) -> u32 {
+        2
+    }
+
+    fn size(&self, level: u32) -> [u32; 3] {
+        [4 >> level, 4 >> level, 6]
+    }
+
+    fn texel(&self, level: u32, [x, y, z]: [u32; 3]) -> Vector<R, 4> {
+        Vector::of(Random::new((level * 128 + z * 16 + y * 4 + x).into()).color().extend(1.0))
+    }
+}
+
+#[test]
+fn the_whole_sampler_on_bounded_numbers_encloses_its_own_floats_closely() {
+    fn read<R: Real>(dimension: Dimension, seed: u64) -> Vector<R, 4> {
+        let mut random = Random::new(seed);
+        let mut state = SamplerState::from(sampler(Filter::Trilinear, Address::Border));
+        state.mag_filter = FilterMode::Nearest;
+        state.max_anisotropy = random.pick(&[1, 4]);
+        let [along_x, along_y] = [0.2, 0.6].map(|length| Vector::of(random.direction() * length));
+        let detail = LevelOfDetail::Gradients { along_x, along_y, bias: 0.25.into() };
+        state.sample(&Hashed(dimension), &Query::new(Vector::of(random.direction())), detail)
+    }
+
+    for dimension in [Dimension::D1, Dimension::D2, Dimension::D3, Dimension::Cube] {
+        for seed in 0..200 {
+            let value = read::<f32>(dimension, seed)[0];
+            let bounds = read::<compare::Bounded>(dimension, seed)[0];
+            assert!(bounds.admits(value.into()), "{dimension:?} {seed}: {value} {bounds:?}");
+            assert!(bounds.high() - bounds.low() < 1e-3, "{dimension:?} {seed}: {bounds:?}");
+        }
+    }
 }

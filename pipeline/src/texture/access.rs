@@ -2,6 +2,7 @@
 
 use refrast_reference::simd::vectorized;
 
+use super::blocks::{Aligned, is_uniform};
 use super::plane::OUTSIDE;
 use super::storage::Level;
 use super::view::{Resolved, Source, View, ViewDimension};
@@ -37,9 +38,9 @@ impl View {
 impl Resolved {
     #[inline(always)]
     fn load(&self, at: &TexelAddresses, active: u64, texels: &mut [Block<u32>; 4]) {
-        let mut indices = [OUTSIDE; BLOCK];
+        let mut indices = Aligned([OUTSIDE; BLOCK]);
         self.locate(at, active, &mut indices);
-        let mut words = [[0; BLOCK]; 4];
+        let mut words = Aligned([[0; BLOCK]; 4]);
         self.plane.read(&indices, &mut words);
 
         // Outside, the words are zeros, and in every format those decode to 0.
@@ -57,9 +58,9 @@ impl Resolved {
 
     #[inline(always)]
     fn store(&self, at: &TexelAddresses, active: u64, texels: [&Block<u32>; 4]) {
-        let mut indices = [OUTSIDE; BLOCK];
+        let mut indices = Aligned([OUTSIDE; BLOCK]);
         self.locate(at, active, &mut indices);
-        let mut words = [[0; BLOCK]; 4];
+        let mut words = Aligned([[0; BLOCK]; 4]);
         self.encoding.encode(texels, &mut words);
         self.plane.write(&indices, &words);
     }
@@ -100,10 +101,4 @@ impl Resolved {
             indices[lane] = level.map_or(OUTSIDE, |level| index_in(level, lane));
         }
     }
-}
-
-/// Whether all lanes hold one value.
-#[inline(always)]
-pub(super) fn is_uniform(values: &Block<u32>) -> bool {
-    values.iter().fold(0, |differences, value| differences | (value ^ values[0])) == 0
 }

@@ -55,10 +55,7 @@ impl Field {
             (Code::Uint | Code::Sint | Code::Float, 32) => *values = *words,
             (Code::Uint, _) => each(words, values, unsigned),
             (Code::Sint, _) => each(words, values, |word| signed(word) as u32),
-            // For each of the 256 codes, these two products round as a division by 255 does.
-            (Code::Unorm, 8) => {
-                each(words, values, |word| (code(word) * 3.0 * (1.0 / 765.0)).to_bits());
-            }
+            (Code::Unorm, 8) => each(words, values, |word| unorm8(word >> self.shift).to_bits()),
             (Code::Unorm, _) => each(words, values, |word| (code(word) / mask as f32).to_bits()),
             (Code::Snorm, _) => {
                 // The least two codes both stand for −1.
@@ -80,6 +77,13 @@ impl Field {
             }),
         }
     }
+}
+
+/// The value of the code in the low byte of `word`.
+#[inline(always)]
+pub(super) fn unorm8(word: u32) -> f32 {
+    // For each of the 256 codes, these two products round as a division by 255 does.
+    (word & 0xff) as i32 as f32 * 3.0 * (1.0 / 765.0)
 }
 
 #[inline(always)]

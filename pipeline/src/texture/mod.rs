@@ -21,6 +21,7 @@
 //! ```
 
 mod access;
+mod blocks;
 mod clear;
 mod copy;
 mod decode;

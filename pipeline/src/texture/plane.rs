@@ -6,6 +6,7 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::blocks::{Aligned, lanes_where};
 use super::format::Format;
 use crate::lanes::{BLOCK, Block, lanes_of};
 use crate::memory::{read_run, write_run};
@@ -59,11 +60,31 @@ impl Plane {
     pub(super) fn read(&self, indices: &Block<u32>, texels: &mut [Block<u32>; 4]) {
         let words = self.memory.words();
         match self.bytes {
-            1 => gather_small::<4>(words, indices, &mut texels[0]),
-            2 => gather_small::<2>(words, indices, &mut texels[0]),
             4 => read_whole::<1>(words, indices, texels),
             8 => read_whole::<2>(words, indices, texels),
-            _ => read_whole::<4>(words, indices, texels),
+            16 => read_whole::<4>(words, indices, texels),
+            _ => self.gather(indices, texels),
+        }
+    }
+
+    /// As [`read`](Self::read), where runs of neighbours are too rare to look for.
+    #[inline(always)]
+    pub(super) fn gather(&self, indices: &Block<u32>, texels: &mut [Block<u32>; 4]) {
+        match self.bytes {
+            8 => gather::<2>(self.memory.words(), indices, texels),
+            16 => gather::<4>(self.memory.words(), indices, texels),
+            _ => self.gather_narrow(indices, &mut texels[0]),
+        }
+    }
+
+    /// As [`gather`](Self::gather), for texels of at most one word.
+    #[inline(always)]
+    pub(super) fn gather_narrow(&self, indices: &Block<u32>, texels: &mut Block<u32>) {
+        let words = self.memory.words();
+        match self.bytes {
+            1 => gather_small::<4>(words, indices, texels),
+            2 => gather_small::<2>(words, indices, texels),
+            _ => gather_small::<1>(words, indices, texels),
         }
     }
 
@@ -113,8 +134,13 @@ fn gather_small<const PER_WORD: u32>(
     indices: &Block<u32>,
     texels: &mut Block<u32>,
 ) {
-    for lane in 0..BLOCK {
-        texels[lane] = small_texel::<PER_WORD>(words, indices[lane]);
+    // Atomic loads do not vectorize. In eights, the loop is at least unrolled.
+    for (texels, indices) in
+        texels.as_chunks_mut::<8>().0.iter_mut().zip(indices.as_chunks::<8>().0)
+    {
+        for lane in 0..8 {
+            texels[lane] = small_texel::<PER_WORD>(words, indices[lane]);
+        }
     }
 }
 
@@ -148,27 +174,12 @@ fn scatter_small<const PER_WORD: u32>(
     }
 }
 
-/// A bit for each lane that ends a run of consecutive texels. [`OUTSIDE`] is in a run of its own.
+/// A bit for each lane that ends a run of consecutive texels, or of lanes that are [`OUTSIDE`].
 #[inline(always)]
 fn run_ends(indices: &Block<u32>) -> u64 {
-    let mut is_end = [true; BLOCK];
-    for lane in 0..BLOCK - 1 {
-        is_end[lane] = u64::from(indices[lane]) + 1 != u64::from(indices[lane + 1]);
-    }
-    bits_of(&is_end)
-}
-
-/// A bit for each lane that is true.
-#[inline(always)]
-pub(super) fn bits_of(lanes: &Block<bool>) -> u64 {
-    // The product moves the low bit of each of eight bytes into the top byte.
-    const COLLECT: u64 = 0x0102_0408_1020_4080;
-    let mut bits = 0;
-    for (group, eight) in lanes.as_chunks::<8>().0.iter().enumerate() {
-        let bytes = u64::from_le_bytes(eight.map(u8::from));
-        bits |= (bytes.wrapping_mul(COLLECT) >> 56) << (8 * group);
-    }
-    bits
+    let mut next = [0; BLOCK];
+    next[..BLOCK - 1].copy_from_slice(&indices[1..]);
+    lanes_where(|lane| indices[lane].saturating_add(1) != next[lane]) | 1 << (BLOCK - 1)
 }
 
 /// Whether the runs that have these `ends` are long enough to be copied as such.
@@ -191,10 +202,13 @@ fn read_whole<const WORDS: usize>(
 ) {
     let ends = run_ends(indices);
     if !has_long_runs::<WORDS>(ends) {
-        return gather::<WORDS>(words, indices, texels);
+        return match WORDS {
+            1 => gather_small::<1>(words, indices, &mut texels[0]),
+            _ => gather::<WORDS>(words, indices, texels),
+        };
     }
 
-    let mut interleaved = [[0; WORDS]; BLOCK];
+    let mut interleaved = Aligned([[0; WORDS]; BLOCK]);
     let mut first = 0;
     for last in lanes_of(ends) {
         let run = interleaved[first..=last].as_flattened_mut();
@@ -233,7 +247,7 @@ fn write_whole<const WORDS: usize>(
         return scatter::<WORDS>(words, indices, texels);
     }
 
-    let mut interleaved = [[0; WORDS]; BLOCK];
+    let mut interleaved = Aligned([[0; WORDS]; BLOCK]);
     for lane in 0..BLOCK {
         for word in 0..WORDS {
             interleaved[lane][word] = texels[word][lane];

@@ -60,7 +60,7 @@ fn resolve_block(source: &Resolved, target: &Resolved, first: u32, remaining: u3
     let mut sums: [[Block<u32>; 4]; 5] = [[[0; BLOCK]; 4]; 5];
     let mut words = [[0; BLOCK]; 4];
     for sample in 0..samples {
-        source.plane.read(&indices(source, sample), &mut words);
+        source.plane.gather(&indices(source, sample), &mut words);
         let (partners, rest) = sums.split_at_mut(sample.trailing_ones() as usize);
         for (channel, sum) in rest[0].iter_mut().enumerate() {
             source.encoding.decode(channel, &words, sum);

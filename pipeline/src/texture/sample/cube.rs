@@ -2,8 +2,8 @@
 
 use refrast_reference::real::Real;
 
-use super::blocks::{lanes_where, per_lane};
 use crate::lanes::{BLOCK, Block};
+use crate::texture::blocks::{lanes_where, per_lane};
 
 /// The face of each lane, from 0 to 5: +x, −x, +y, −y, +z and −z.
 pub(super) struct Faces(pub(super) Block<u32>);

@@ -1,6 +1,5 @@
 //! WGSL's `textureSample` and `textureGather` functions, for a block of lanes.
 
-mod blocks;
 mod cube;
 mod plain;
 mod taps;

@@ -5,10 +5,14 @@ use refrast_reference::sample::TexelSource;
 use refrast_reference::simd::Vectorizer;
 
 use super::Lookups;
-use super::blocks::{Channels, MAX_PLACE, floats, floor, lanes_where, nearest, per_lane};
 use super::cube::Faces;
 use crate::lanes::{BLOCK, Block};
-use crate::texture::access::is_uniform;
+use crate::texture::blocks::is_uniform;
+use crate::texture::blocks::{
+    Aligned, Channels, MAX_PLACE, floats, floor, lanes_where, nearest, per_lane,
+};
+use crate::texture::decode::unorm8;
+use crate::texture::encoding::Code;
 use crate::texture::plane::OUTSIDE;
 use crate::texture::view::{Resolved, Source};
 use crate::texture::{Address, Compare, FilterMode, Sampler, ViewDimension};
@@ -28,6 +32,7 @@ pub(super) struct Taps<'a> {
 }
 
 /// Each lane's texture coordinates, and its layer. For a cube they are those of its face.
+#[repr(align(64))]
 pub(super) struct Spots {
     coordinates: [Block<f32>; 3],
     layers: Block<u32>,
@@ -53,13 +58,27 @@ impl Spots {
 }
 
 /// Where each lane's level lies in the plane.
+#[repr(align(64))]
 struct Levels {
     starts: Block<u32>,
     sizes: [Block<u32>; 3],
 }
 
+impl Levels {
+    /// The index of each lane's texel. It means nothing where the border is read.
+    #[inline(always)]
+    fn indices(&self, [x, y, z]: [&Block<u32>; 3]) -> Aligned<Block<u32>> {
+        Aligned(per_lane(|lane| {
+            let row = z[lane].wrapping_mul(self.sizes[1][lane]).wrapping_add(y[lane]);
+            let texel = row.wrapping_mul(self.sizes[0][lane]).wrapping_add(x[lane]);
+            texel.wrapping_add(self.starts[lane])
+        }))
+    }
+}
+
 /// Along one axis, each lane's two texels and the share of the second. A texel is [`OUTSIDE`] where
 /// the border is read.
+#[repr(align(64))]
 struct Pairs {
     texels: [Block<u32>; 2],
     shares: Block<f32>,
@@ -103,7 +122,7 @@ impl<'a> Taps<'a> {
         let levels = self.levels(&[0; BLOCK]);
         let columns = self.pairs(spots, &levels, 0, FilterMode::Linear);
         let rows = self.pairs(spots, &levels, 1, FilterMode::Linear);
-        let mut read = [[0; BLOCK]; 4];
+        let mut read = Aligned([[0; BLOCK]; 4]);
         for (values, [column, row]) in texels.iter_mut().zip([[0, 1], [1, 1], [1, 0], [0, 0]]) {
             self.read(
                 &levels,
@@ -138,7 +157,7 @@ impl<'a> Taps<'a> {
                 let slices = self.pairs(spots, &levels, 2, filter);
                 self.slice(&levels, [&columns, &rows], &slices.texels[0], filter, texels);
                 if filter == FilterMode::Linear {
-                    let mut behind = [[0; BLOCK]; 4];
+                    let mut behind = Aligned([[0; BLOCK]; 4]);
                     self.slice(&levels, [&columns, &rows], &slices.texels[1], filter, &mut behind);
                     self.mix(texels, &behind, &slices.shares);
                 }
@@ -156,21 +175,61 @@ impl<'a> Taps<'a> {
         filter: FilterMode,
         texels: &mut Channels,
     ) {
+        let encoding = &self.view.encoding;
+        let is_unorm8 =
+            encoding.fields[0].is_some_and(|red| red.code == Code::Unorm && red.bits == 8);
+        let is_plain = self.border.is_none() && self.lookups.reference.is_none();
+        if filter == FilterMode::Linear && is_unorm8 && is_plain {
+            return self.bilinear_unorm8(levels, [columns, rows], z, texels);
+        }
+
         let [left, right] = &columns.texels;
         let [top, bottom] = &rows.texels;
         self.read(levels, [left, top, z], texels);
         if filter != FilterMode::Linear {
             return;
         }
-        let mut beside = [[0; BLOCK]; 4];
+        let mut beside = Aligned([[0; BLOCK]; 4]);
         self.read(levels, [right, top, z], &mut beside);
         self.mix(texels, &beside, &columns.shares);
 
-        let mut lower = [[0; BLOCK]; 4];
+        let mut lower = Aligned([[0; BLOCK]; 4]);
         self.read(levels, [left, bottom, z], &mut lower);
         self.read(levels, [right, bottom, z], &mut beside);
         self.mix(&mut lower, &beside, &columns.shares);
         self.mix(texels, &lower, &rows.shares);
+    }
+
+    /// The commonest [`slice`](Self::slice), which decodes and blends without leaving the registers.
+    #[inline(never)]
+    fn bilinear_unorm8(
+        &self,
+        levels: &Levels,
+        [columns, rows]: [&Pairs; 2],
+        z: &Block<u32>,
+        texels: &mut Channels,
+    ) {
+        self.vectorizer.run(
+            #[inline(always)]
+            || {
+                let mut corners = Aligned([[0; BLOCK]; 4]);
+                for (corner, words) in corners.iter_mut().enumerate() {
+                    let at = [&columns.texels[corner % 2], &rows.texels[corner / 2], z];
+                    self.view.plane.gather_narrow(&levels.indices(at), words);
+                }
+                for (source, values) in self.view.sources.iter().zip(texels) {
+                    let Source::Channel(stored) = *source else { continue };
+                    let shift = self.view.encoding.fields[stored].map_or(0, |field| field.shift);
+                    *values = per_lane(|lane| {
+                        let value =
+                            |corner: usize| unorm8(corners[corner][lane].wrapping_shr(shift));
+                        let upper = value(0).mix(value(1), columns.shares[lane]);
+                        let lower = value(2).mix(value(3), columns.shares[lane]);
+                        upper.mix(lower, rows.shares[lane]).to_bits()
+                    });
+                }
+            },
+        );
     }
 
     /// Moves each of `starts` its share of the way to its one of `ends`.
@@ -223,16 +282,17 @@ impl<'a> Taps<'a> {
             address = Address::Clamp;
             offset = 0;
             if is_linear {
-                self.strays |= lanes_where(|lane| firsts[lane] as u32 >= extents[lane] - 1);
+                self.strays |=
+                    lanes_where(|lane| firsts[lane] as u32 >= extents[lane].wrapping_sub(1));
             }
         }
 
         let mut pairs = Pairs { texels: [[0; BLOCK]; 2], shares };
         let is_power_of_two = self.view.levels[0].size[axis].is_power_of_two();
         for (step, texels) in (0..=i32::from(is_linear)).zip(&mut pairs.texels) {
-            let at = per_lane(|lane| firsts[lane].wrapping_add(offset + step));
+            let at = per_lane(|lane| firsts[lane].wrapping_add(offset).wrapping_add(step));
             *texels = if is_power_of_two {
-                wrapped(address, &at, extents, |at, period| at & (period - 1))
+                wrapped(address, &at, extents, |at, period| at & period.wrapping_sub(1))
             } else {
                 wrapped(address, &at, extents, remainder)
             };
@@ -246,14 +306,8 @@ impl<'a> Taps<'a> {
         self.vectorizer.run(
             #[inline(always)]
             || {
-                let samples = self.view.levels[0].samples;
-                let indices = per_lane(|lane| {
-                    let row = z[lane].wrapping_mul(levels.sizes[1][lane]).wrapping_add(y[lane]);
-                    let texel = row.wrapping_mul(levels.sizes[0][lane]).wrapping_add(x[lane]);
-                    texel.wrapping_mul(samples).wrapping_add(levels.starts[lane])
-                });
-                let mut words = [[0; BLOCK]; 4];
-                self.view.plane.read(&indices, &mut words);
+                let mut words = Aligned([[0; BLOCK]; 4]);
+                self.view.plane.gather(&levels.indices([x, y, z]), &mut words);
 
                 for channel in self.channels() {
                     let values = &mut texels[channel];

@@ -7,12 +7,12 @@
 use refrast_reference::real::{MAX_WHOLE, Real, TINY};
 use refrast_reference::simd::Vectorizer;
 
-use super::blocks::{Channels, floats, floor, lanes_where, per_lane};
 use super::cube::Faces;
 use super::plain::canonical;
 use super::taps::{Spots, Taps};
 use super::{Detail, Lookups};
 use crate::lanes::{BLOCK, Block, lanes_of};
+use crate::texture::blocks::{Aligned, Channels, floats, floor, lanes_where, per_lane};
 use crate::texture::view::{Resolved, Source};
 use crate::texture::{FilterMode, Sampler, ViewDimension};
 
@@ -28,7 +28,7 @@ pub(super) fn sample(
     texels: &mut Channels,
 ) -> u64 {
     let has_far_offset = lookups.offset.iter().any(|offset| offset.unsigned_abs() > MAX_OFFSET);
-    if view.dimension == ViewDimension::D1 || has_far_offset {
+    if view.dimension == ViewDimension::D1 || view.levels[0].samples > 1 || has_far_offset {
         return active;
     }
     let vectorizer = Vectorizer::current();
@@ -101,7 +101,7 @@ fn average(
     }
 
     let counts = per_lane(|lane| ratios[lane].ceil());
-    let mut probed = [[0; BLOCK]; 4];
+    let mut probed = Aligned([[0; BLOCK]; 4]);
     for number in (1..=16u8).map(f32::from) {
         let unfinished = lanes_where(|lane| number <= counts[lane]) & active;
         if unfinished == 0 {
@@ -119,7 +119,7 @@ fn average(
         }
         probe(taps, moved.each_ref(), &levels, unfinished, &mut probed);
 
-        for (sums, terms) in texels.iter_mut().zip(&probed) {
+        for (sums, terms) in texels.iter_mut().zip(&*probed) {
             *sums = per_lane(|lane| {
                 let sum = f32::from_bits(sums[lane]);
                 let term = f32::from_bits(terms[lane]);
@@ -204,9 +204,9 @@ fn probe(
             // Where some lanes minify and others magnify, the latter take a second pass.
             let magnified = active & !minified;
             if magnified != 0 && filter != sampler.mag_filter {
-                let mut others = [[0; BLOCK]; 4];
+                let mut others = Aligned([[0; BLOCK]; 4]);
                 taps.within_level(&spots, &[0; BLOCK], sampler.mag_filter, &mut others);
-                for (values, others) in texels.iter_mut().zip(&others) {
+                for (values, others) in texels.iter_mut().zip(&*others) {
                     *values =
                         per_lane(
                             |lane| if levels[lane] > 0.0 { values[lane] } else { others[lane] },
@@ -244,8 +244,13 @@ fn across_levels(
     if !blends || lanes_where(|lane| shares[lane] > 0.0) & active == 0 {
         return;
     }
-    let mut coarser = [[0; BLOCK]; 4];
-    taps.within_level(spots, &per_lane(|lane| (finer[lane] + 1).min(last)), filter, &mut coarser);
+    let mut coarser = Aligned([[0; BLOCK]; 4]);
+    taps.within_level(
+        spots,
+        &per_lane(|lane| finer[lane].wrapping_add(1).min(last)),
+        filter,
+        &mut coarser,
+    );
     for channel in taps.channels() {
         texels[channel] = per_lane(|lane| {
             let start = f32::from_bits(texels[channel][lane]);

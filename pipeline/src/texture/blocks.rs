@@ -1,13 +1,37 @@
 //! Small operations on blocks, written so that they vectorize.
+//!
+//! Arithmetic on integers in such loops is spelled as wrapping, also where it cannot wrap: in a debug
+//! build the check for overflow would keep the loop scalar.
+
+use std::ops::{Deref, DerefMut};
 
 use crate::lanes::{BLOCK, Block};
-use crate::texture::plane::bits_of;
 
 /// The words of red, green, blue and alpha, for each lane.
 pub(super) type Channels = [Block<u32>; 4];
 
 /// 2²¹: the magnitude below which [`floor`] and [`nearest`] are right, with room for an offset.
 pub(super) const MAX_PLACE: f32 = (1 << 21) as f32;
+
+/// Blocks that start on a cache line, so that no vector of them spans two.
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub(super) T);
+
+impl<T> Deref for Aligned<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
 
 /// The f32s that have these bits.
 #[inline(always)]
@@ -28,7 +52,26 @@ pub(super) fn per_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> Block<T
 /// A bit for each lane of which `condition` holds.
 #[inline(always)]
 pub(super) fn lanes_where(condition: impl Fn(usize) -> bool) -> u64 {
-    bits_of(&per_lane(condition))
+    // Mostly the lanes agree, and to count them is faster than to collect them.
+    let count = (0..BLOCK).fold(0u32, |count, lane| count.wrapping_add(condition(lane).into()));
+    if count.is_multiple_of(BLOCK as u32) {
+        return if count == 0 { 0 } else { u64::MAX };
+    }
+
+    // The product moves the low bit of each of eight bytes into the top byte.
+    const COLLECT: u64 = 0x0102_0408_1020_4080;
+    let bytes = per_lane(|lane| u8::from(condition(lane)));
+    let mut bits = 0;
+    for (group, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
+        bits |= (u64::from_le_bytes(eight).wrapping_mul(COLLECT) >> 56) << (8 * group);
+    }
+    bits
+}
+
+/// Whether all lanes hold one value.
+#[inline(always)]
+pub(super) fn is_uniform(values: &Block<u32>) -> bool {
+    values.iter().fold(0, |differences, value| differences | (value ^ values[0])) == 0
 }
 
 /// The nearest whole number, with ties to even. Unlike a cast, this vectorizes.
