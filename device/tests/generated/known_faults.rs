@@ -47,6 +47,14 @@ const FAULTS: &[Fault] = &[
         body: "out[lane] = same(vec4u(vec2u(), vec2u())).w + 1u;",
         expected: &[1],
     },
+    // The result is 0, as it is of `~`, `!`, `==` and `select`. With `+`, or a scalar `^`, it is right.
+    Fault {
+        name: "SwiftShader folds a vector wrongly that has a component of a zero value",
+        adapters: &["SwiftShader"],
+        declarations: "var<private> zero: vec2u;",
+        body: "out[lane] = (vec2(zero.x, 0u) ^ vec2(1u)).x;",
+        expected: &[1],
+    },
     // Every byte comes out as 127. With an argument from a buffer, it is right.
     Fault {
         name: "SwiftShader folds pack4xI8Clamp wrongly",

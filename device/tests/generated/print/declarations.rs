@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Printer, WRITE_DIGEST, pointer_type};
+use super::workarounds::zeros;
+use super::{Dialect, Printer, WRITE_DIGEST, pointer_type};
 use crate::job::{TALLY_COLUMNS, TALLY_ROWS};
 use crate::tree::{Expression, Function, Global, GlobalKind, Interface, Program, Space};
 use crate::types::{Struct, Type, U32};
@@ -93,15 +94,20 @@ impl Printer {
         } else {
             self.constants.insert(global.name.clone());
         }
-        let initializer = self.initializer(global.initializer.as_ref());
+        let initializer = self.initializer(&global.ty, global.initializer.as_ref());
         self.declare(
             &global.name,
             format!("{keyword} {}: {}{initializer};", global.name, global.ty),
         );
     }
 
-    pub(super) fn initializer(&mut self, value: Option<&Expression>) -> String {
-        value.map(|value| format!(" = {}", self.expression(value))).unwrap_or_default()
+    /// What follows the type in the declaration of a variable.
+    pub(super) fn initializer(&mut self, ty: &Type, value: Option<&Expression>) -> String {
+        match value {
+            Some(value) => format!(" = {}", self.expression(value)),
+            None if self.dialect == Dialect::Driver => format!(" = {}", zeros(ty)),
+            None => String::new(),
+        }
     }
 
     pub(super) fn declare_function(&mut self, function: &Function) {

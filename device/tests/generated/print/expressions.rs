@@ -1,5 +1,6 @@
 //! Expressions and places.
 
+use super::workarounds::zeros;
 use super::{Dialect, Printer, literal};
 use crate::tree::{Expression, Node, Operator, Place, Step, Wrap};
 use crate::types::Type;
@@ -18,10 +19,8 @@ impl Printer {
 
     fn application(&mut self, ty: &Type, operator: &Operator, operands: &[Expression]) -> String {
         match operator {
-            Operator::Construct
-                if self.dialect == Dialect::Driver && joins_vectors(ty, operands) =>
-            {
-                self.constructed_at_run_time(ty, operands)
+            Operator::Construct if self.dialect == Dialect::Driver && operands.is_empty() => {
+                zeros(ty)
             }
             Operator::Construct if splats_a_part(ty, operands) => {
                 self.constructed_at_run_time(ty, operands)
@@ -137,12 +136,6 @@ impl Printer {
             Wrap::None => format!("[{index}]"),
         }
     }
-}
-
-/// Whether a constructor makes a vector of several parts, of which one is a vector.
-fn joins_vectors(ty: &Type, parts: &[Expression]) -> bool {
-    let is_vector = |ty: &Type| matches!(ty, Type::Vector(..));
-    is_vector(ty) && parts.len() > 1 && parts.iter().any(|part| is_vector(&part.ty))
 }
 
 /// Whether a constructor repeats a scalar that is not a literal, and so may come out of a zero value.

@@ -29,7 +29,7 @@ impl Printer {
             }
             Statement::Var { name, ty, value } => {
                 self.pointer_types.insert(name.clone(), pointer_type(Space::Function, ty));
-                format!("var {name}: {ty}{};\n", self.initializer(value.as_ref()))
+                format!("var {name}: {ty}{};\n", self.initializer(ty, value.as_ref()))
             }
             Statement::Assign { place, operator, value } => {
                 let value = self.right_operand(operator.trim_end_matches('='), value);

@@ -1,13 +1,13 @@
 //! Other spellings, with the same meaning, of what naga or a driver gets wrong. `known_faults` has the
 //! evidence for each.
 
-use super::Printer;
+use super::{Printer, literal};
 use crate::tree::{Expression, Node, Place, Step};
 use crate::types::{Type, U32};
 
 // For every adapter: naga refuses these before any of them sees the shader.
 impl Printer {
-    /// Keeps naga from making a constant of a constructor: it mishandles parts that are zero values.
+    /// Keeps naga from making a constant of a splat, which it cannot do of a zero value.
     pub(super) fn constructed_at_run_time(&mut self, ty: &Type, parts: &[Expression]) -> String {
         let texts: Vec<_> = parts.iter().map(|part| self.at_run_time(part)).collect();
         format!("{ty}({})", texts.join(", "))
@@ -105,6 +105,15 @@ impl Printer {
         wrapper.after += &format!("{part} = {copy};\n");
         Some(format!("&{copy}"))
     }
+}
+
+/// The zero value of `ty` in literals, so that the SPIR-V has no null constant for it.
+pub(super) fn zeros(ty: &Type) -> String {
+    if let Type::Scalar(_) = ty {
+        return literal(ty, 0);
+    }
+    let parts: Vec<_> = ty.parts().iter().map(zeros).collect();
+    format!("{ty}({})", parts.join(", "))
 }
 
 /// A function that is being put together, and the arguments of its one call.
