@@ -18,9 +18,12 @@ pub(crate) type Block<T> = [T; BLOCK];
 #[inline(always)]
 pub(crate) fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % BLOCK);
-        bits &= bits.wrapping_sub(1);
-        lane
+        if bits == 0 {
+            return None;
+        }
+        let lane = bits.trailing_zeros() as usize % BLOCK;
+        bits &= bits - 1;
+        Some(lane)
     })
 }
 
