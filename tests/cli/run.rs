@@ -31,6 +31,18 @@ fn an_adapter_that_is_asked_for_and_missing_is_status_3() {
 }
 
 #[test]
+fn the_reference_device_needs_no_driver_and_is_used_only_when_named() {
+    let here = Workspace::new();
+    let report = here.run("run hiz/odd-size --adapter RefRast --json", 0).json();
+    assert_eq!([&report["passed"], &report["skipped"]], [2, 0]);
+    assert!(
+        report["cases"].as_array().unwrap().iter().any(|case| case["adapter"] == "refrast on noop")
+    );
+    here.run("run hiz --adapter refrast --fault hiz/nearest", 1);
+    here.run("run hiz/odd-size --adapter refrastic", 3);
+}
+
+#[test]
 fn selectors_are_ids_prefixes_files_and_folders() {
     let here = Workspace::new();
     let stage = here.run("list tessellate", 0).out;

@@ -22,6 +22,7 @@ mod raster_conventions;
 #[expect(dead_code, reason = "the property tests use the rest")]
 #[path = "../properties/raster_scenes.rs"]
 mod raster_scenes;
+mod reference_device;
 mod render;
 mod runner;
 mod skin;
@@ -62,7 +63,8 @@ const MODULES: &[(&str, &[harness::Test])] = &[
 
 fn main() -> std::process::ExitCode {
     let cases = refrast::golden::suite::built_in();
-    let mut trials: Vec<_> = cases.into_iter().flat_map(suite::trials).collect();
+    let mut trials: Vec<_> = cases.iter().cloned().flat_map(suite::trials).collect();
+    trials.extend(cases.into_iter().map(reference_device::trial));
     trials.extend(Stage::all().flat_map(generated::trials));
     for (module, tests) in MODULES {
         trials.extend(tests.iter().map(|test| test.trial(module)));

@@ -158,6 +158,7 @@ impl<'a> Lowering<'a> {
                         for &argument in arguments {
                             written.extend(self.variable_behind(frame, argument));
                         }
+                        self.spend(self.globals.len() / 16)?;
                         // naga counts a variable that is passed by pointer as only read.
                         let uses = &self.info[*function];
                         let used =

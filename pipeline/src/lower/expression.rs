@@ -102,7 +102,9 @@ impl<'a> Lowering<'a> {
             Expression::LocalVariable(local) => {
                 return Ok(Value::Pointer(frame.locals[local.index()]));
             }
-            Expression::GlobalVariable(global) => return self.global(global),
+            Expression::GlobalVariable(global) => {
+                return Ok(self.globals.get(&global).cloned().unwrap_or(Value::Unused));
+            }
             Expression::Access { base, index } => {
                 let index = self.scalar(frame, index)?;
                 return self.access(frame, base, index);
@@ -176,15 +178,6 @@ impl<'a> Lowering<'a> {
         Ok(Value::Scalars(scalars))
     }
 
-    fn global(&mut self, handle: Handle<naga::GlobalVariable>) -> Result<Value, Error> {
-        if let Some(value) = self.globals.get(&handle) {
-            return Ok(value.clone());
-        }
-        // naga counts no use of a variable whose address is taken and then dropped, as in `_ = &v`.
-        // Nothing is read or written through it, so it needs no place.
-        Ok(Value::Pointer(Pointer::to(super::pointer::Root::Private, 0, &mut self.builder)))
-    }
-
     /// A member, element, column or component of a value, or a pointer to one.
     fn access(
         &mut self,
@@ -198,6 +191,7 @@ impl<'a> Lowering<'a> {
                 let pointee = self.pointee(frame, base)?;
                 return Ok(Value::Pointer(self.narrow(pointer, &pointee, index)?));
             }
+            Value::Unused => return Ok(Value::Unused),
             Value::Texture(_) | Value::Sampler(_) => return Err(malformed("a handle is indexed")),
         };
 

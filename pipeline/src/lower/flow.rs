@@ -26,8 +26,8 @@ pub(super) struct Flow {
     /// steers the paths that meet in the second.
     pub(super) influences: Vec<(Register, Register)>,
     pub(super) label_count: u32,
-    /// The scalars that have been compared or copied, which count against a shader's size.
-    pub(super) work: u64,
+    /// The scalars that each jump so far may have to move, which count against a shader's size.
+    pub(super) carried_scalars: u64,
     /// From the outermost.
     constructs: Vec<Construct>,
     /// The first register of each loop that is open, from the outermost.
@@ -70,7 +70,7 @@ impl Flow {
             is_reachable: true,
             influences: Vec::new(),
             label_count: 0,
-            work: 0,
+            carried_scalars: 0,
             constructs: Vec::new(),
             loops: Vec::new(),
         }
@@ -127,7 +127,8 @@ impl Flow {
             next_register: builder.next_register(),
             left_loop: self.loops.get(construct.loop_count).copied(),
         });
-        self.work += construct.variable_count as u64;
+        let carried = &self.variables[..construct.variable_count];
+        self.carried_scalars += carried.iter().map(|scalars| scalars.len() as u64).sum::<u64>();
         self.is_reachable = condition.is_some();
     }
 
@@ -161,7 +162,6 @@ impl Flow {
         let arrivals = &construct.arrivals;
         let left_loop = arrivals.iter().filter_map(|arrival| arrival.left_loop).min();
         let first = &arrivals[0].variables[variable];
-        self.work += (first.len() * arrivals.len()) as u64;
 
         let mut merged = first.to_vec();
         for (scalar, register) in merged.iter_mut().enumerate() {

@@ -128,6 +128,8 @@ enum Value {
     Pointer(Pointer),
     Texture(u32),
     Sampler(u32),
+    /// A variable that is named but never read or written, as in `_ = &v`. It need not be bound.
+    Unused,
 }
 
 impl Lowering<'_> {
@@ -136,7 +138,7 @@ impl Lowering<'_> {
         self.work += work as u64;
         let registers = u64::from(self.builder.next_register().0);
         // Carrying a variable's scalar along a jump is far cheaper than an instruction.
-        if self.work + registers + self.flow.work / 16 > MAX_OPERATIONS {
+        if self.work + registers + self.flow.carried_scalars / 16 > MAX_OPERATIONS {
             let cause = format!("with its calls inlined, it has over {MAX_OPERATIONS} operations");
             return Err(Error::TooLarge(cause));
         }

@@ -26,7 +26,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn declare_global(&mut self, global: &GlobalVariable) -> Result<Value, Error> {
+    fn declare_global(&mut self, global: &GlobalVariable) -> Result<Value, Error> {
         let inner = self.types.inner(global.ty);
         if let TypeInner::BindingArray { .. } = inner {
             return Err(Error::Unsupported("binding arrays".into()));
