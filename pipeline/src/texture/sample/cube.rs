@@ -25,14 +25,14 @@ impl Faces {
     /// The u and v at which each of `directions` meets its face.
     #[inline(always)]
     pub(super) fn coordinates(&self, directions: [&Block<f32>; 3]) -> [Block<f32>; 2] {
-        let mut coordinates = [[0.0; BLOCK]; 2];
+        let [mut u, mut v] = [[0.0; BLOCK]; 2];
         for lane in 0..BLOCK {
             let [across, down, out] = self.components(directions, lane);
             let out = Real::max(out, f32::MIN_POSITIVE);
-            coordinates[0][lane] = across / out * 0.5 + 0.5;
-            coordinates[1][lane] = down / out * 0.5 + 0.5;
+            u[lane] = across / out * 0.5 + 0.5;
+            v[lane] = down / out * 0.5 + 0.5;
         }
-        coordinates
+        [u, v]
     }
 
     /// How u and v change as each of `directions` changes by its step.
@@ -42,15 +42,15 @@ impl Faces {
         directions: [&Block<f32>; 3],
         steps: [&Block<f32>; 3],
     ) -> [Block<f32>; 2] {
-        let mut gradient = [[0.0; BLOCK]; 2];
+        let [mut u, mut v] = [[0.0; BLOCK]; 2];
         for lane in 0..BLOCK {
             let [across, down, out] = self.components(directions, lane);
             let [step_across, step_down, step_out] = self.components(steps, lane);
             let out = Real::max(out, f32::MIN_POSITIVE);
-            gradient[0][lane] = (step_across - across / out * step_out) / out * 0.5;
-            gradient[1][lane] = (step_down - down / out * step_out) / out * 0.5;
+            u[lane] = (step_across - across / out * step_out) / out * 0.5;
+            v[lane] = (step_down - down / out * step_out) / out * 0.5;
         }
-        gradient
+        [u, v]
     }
 
     /// The parts of one lane's vector across its face, down it and out of it.
