@@ -46,7 +46,7 @@ impl Executor {
             match panic::catch_unwind(AssertUnwindSafe(|| self.run(command))) {
                 Ok(Ok(())) => {}
                 Ok(Err(error)) => self.lose(&explain(command, &error)),
-                Err(_) => self.lose("the interpreter panicked, which is a bug in refrast"),
+                Err(_) => self.lose(&Error::Panicked.to_string()),
             }
         }
     }

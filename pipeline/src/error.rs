@@ -27,6 +27,9 @@ pub enum Error {
         /// The size of the allocation.
         bytes: u64,
     },
+    /// refrast or naga panicked. That is a bug, whatever the shader.
+    #[error("the reference device panicked, which is a bug in refrast")]
+    Panicked,
     /// A loop was still running when the budget ran out.
     #[error("a loop did not end within the budget of {budget} instructions: {place}")]
     EndlessLoop {

@@ -149,7 +149,6 @@ pub(crate) fn on_large_stack<T: Send>(
             .stack_size(STACK_BYTES)
             .spawn_scoped(scope, work)
             .map_err(|_| Error::OutOfMemory { bytes: STACK_BYTES as u64 })?;
-        let crash = || Error::Shader("the shader compiler crashed on this shader".into());
-        thread.join().map_err(|_| crash())?
+        thread.join().map_err(|_| Error::Panicked)?
     })
 }

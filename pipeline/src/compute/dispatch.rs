@@ -1,5 +1,6 @@
 //! The work of each thread on a dispatch: it feeds batches of workgroups to a machine of its own.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
@@ -73,9 +74,10 @@ impl Dispatch {
         numbers: N,
         watcher: impl Watcher,
     ) {
-        if let Some(mut worker) = self.schedule.join(index)
-            && let Err(error) = self.run_batches(&mut worker, numbers, watcher)
-        {
+        let Some(mut worker) = self.schedule.join(index) else { return };
+        // rayon would answer a panic by ending the process.
+        let run = AssertUnwindSafe(|| self.run_batches(&mut worker, numbers, watcher));
+        if let Err(error) = catch_unwind(run).unwrap_or(Err(Error::Panicked)) {
             worker.fail(error);
         }
     }
