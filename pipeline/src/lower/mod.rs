@@ -128,7 +128,7 @@ enum Value {
     Pointer(Pointer),
     Texture(u32),
     Sampler(u32),
-    /// A variable that is named but never read or written, as in `_ = &v`. It need not be bound.
+    /// A variable that naga counts as unused, as in `let p = &v[i]` alone. It need not be bound.
     Unused,
 }
 

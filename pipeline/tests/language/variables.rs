@@ -36,7 +36,6 @@ fn a_variable_that_is_only_named_needs_no_binding() {
     let source = "
         @group(1) @binding(0) var<storage> unused: array<u32>;
         fn f(i: u32) -> u32 {
-            _ = &unused;
             let element = &unused[i];
             return i;
         }";
