@@ -1,11 +1,13 @@
 //! Recorded commands: plain data, in which no type of wgpu's appears.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use refrast_pipeline::Memory;
 use refrast_pipeline::texture::{BufferLayout, Region, Texture};
 
 use crate::dispatch::Dispatch;
+use crate::draw::Draw;
 use crate::query::QuerySet;
 use crate::render_pass::RenderPass;
 
@@ -22,7 +24,9 @@ pub(crate) enum Command {
     CopyTextureToBuffer(TexelCopy),
     CopyTexture { source: Texture, region: Region, target: Texture, level: u32, origin: [u32; 3] },
     Dispatch(Dispatch),
-    RenderPass(RenderPass),
+    BeginRenderPass(Arc<RenderPass>),
+    Draw(Box<Draw>),
+    EndRenderPass(Arc<RenderPass>),
     WriteTimestamp { set: QuerySet, index: u32 },
     ResetQueries { set: QuerySet, queries: Range<u32> },
     ResolveQueries { set: QuerySet, queries: Range<u32>, target: Memory, offset: u64, stride: u64 },

@@ -67,21 +67,6 @@ impl Dispatch {
         pass.immediates.clone_from(&self.immediates);
         pass.run(settings)
     }
-
-    /// Lines that tell the user which dispatch this is.
-    pub fn context(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        if let Some(label) = &self.pipeline.label {
-            lines.push(format!("pipeline: {label}"));
-        }
-        if let Some(label) = &self.pass_label {
-            lines.push(format!("pass: {label}"));
-        }
-        if self.pipeline.is_translated {
-            lines.push("note: lines are those of naga's translation of the shader to WGSL".into());
-        }
-        lines
-    }
 }
 
 impl Workgroups {

@@ -9,6 +9,7 @@ use refrast_pipeline::{Error, Settings};
 
 use crate::builder::LOOP_BUDGET_VARIABLE;
 use crate::command::{Command, CommandBuffer};
+use crate::dispatch::Dispatch;
 
 /// The state that a device and its queue share.
 #[derive(Debug)]
@@ -72,7 +73,9 @@ impl Executor {
                 source.copy_to_texture(region, target, *level, *origin)
             }
             Command::Dispatch(dispatch) => dispatch.run(&self.settings),
-            Command::RenderPass(pass) => pass.run(),
+            Command::BeginRenderPass(pass) => pass.clear(),
+            Command::Draw(draw) => draw.run(&self.settings),
+            Command::EndRenderPass(pass) => pass.resolve(),
             Command::WriteTimestamp { set, index } => {
                 let count = self.timestamps_written.fetch_add(1, Ordering::Relaxed) + 1;
                 set.write(*index, count)
@@ -89,8 +92,21 @@ impl Executor {
 /// What went wrong, where, and what the user can do about it.
 fn explain(command: &Command, error: &Error) -> String {
     let mut lines = vec![error.to_string()];
-    if let Command::Dispatch(dispatch) = command {
-        lines.extend(dispatch.context());
+    let context = match command {
+        Command::Dispatch(Dispatch { pipeline, pass_label, .. }) => {
+            Some((&pipeline.label, pass_label, pipeline.is_translated))
+        }
+        Command::Draw(draw) => {
+            Some((&draw.pipeline.label, &draw.pass_label, draw.pipeline.is_translated))
+        }
+        _ => None,
+    };
+    if let Some((pipeline, pass, is_translated)) = context {
+        lines.extend(pipeline.iter().map(|label| format!("pipeline: {label}")));
+        lines.extend(pass.iter().map(|label| format!("pass: {label}")));
+        if is_translated {
+            lines.push("note: lines are those of naga's translation of the shader to WGSL".into());
+        }
     }
     if let Error::EndlessLoop { .. } = error {
         lines.push(format!(

@@ -72,8 +72,7 @@
 //! # How it behaves
 //!
 //! - The adapter is named `refrast`. Its type is `Cpu`, and its back end is `Noop`, because wgpu's
-//!   list of back ends is closed. It runs compute passes, copies and clears. It cannot draw or
-//!   present: creating a render pipeline is an error.
+//!   list of back ends is closed. It runs compute and render passes, but cannot present to a window.
 //! - `Queue::submit` returns when the work is done. The work runs on the calling thread, and on the
 //!   idle threads of the current rayon pool. `RAYON_NUM_THREADS` sets how many there are.
 //! - Timestamps count: a queue's first is 1, and its next is 2.
@@ -90,6 +89,7 @@ mod bind_group;
 mod builder;
 mod command;
 mod dispatch;
+mod draw;
 mod entry_point;
 mod executor;
 mod query;

@@ -22,6 +22,13 @@ impl QuerySet {
         self.0.write(start_of(index), &result.to_le_bytes())
     }
 
+    /// Adds to one result.
+    pub fn add(&self, index: u32, count: u64) -> Result<(), Error> {
+        let mut result = [0; RESULT_BYTES as usize];
+        self.0.read(start_of(index), &mut result)?;
+        self.write(index, u64::from_le_bytes(result).saturating_add(count))
+    }
+
     /// Sets these results to zero.
     pub fn reset(&self, queries: Range<u32>) -> Result<(), Error> {
         self.0.clear(start_of(queries.start)..start_of(queries.end))

@@ -32,13 +32,8 @@ pub(crate) struct DepthStencilAttachment {
 }
 
 impl RenderPass {
-    /// Clears, and then resolves.
-    pub fn run(&self) -> Result<(), Error> {
-        self.clear()?;
-        self.resolve()
-    }
-
-    fn clear(&self) -> Result<(), Error> {
+    /// What the pass does as it begins.
+    pub fn clear(&self) -> Result<(), Error> {
         for attachment in self.colors.iter().flatten() {
             if let Some(color) = attachment.clear_color {
                 attachment.view.clear_color(color)?;
@@ -55,7 +50,8 @@ impl RenderPass {
         Ok(())
     }
 
-    fn resolve(&self) -> Result<(), Error> {
+    /// What the pass does as it ends.
+    pub fn resolve(&self) -> Result<(), Error> {
         for attachment in self.colors.iter().flatten() {
             if let Some(target) = &attachment.resolve_target {
                 attachment.view.resolve(target)?;

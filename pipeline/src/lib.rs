@@ -39,7 +39,8 @@
 //! | `passes` | Removes dead code, finds what is uniform, orders atomics and allocates registers |
 //! | `machine` | Runs each instruction for a whole batch of invocations, under a mask |
 //! | `numbers`, `math` | The arithmetic that the machine asks for |
-//! | `compute` | Shares a pass's batches among threads |
+//! | `compute`, `render` | Feed the machine with workgroups, or with vertices and fragments |
+//! | `schedule` | Shares a pass's batches among threads |
 
 mod bindings;
 mod compute;
@@ -53,8 +54,11 @@ mod memory;
 mod numbers;
 mod passes;
 mod program;
+pub mod render;
+mod schedule;
 mod settings;
 mod shader;
+mod stage;
 pub mod texture;
 
 pub use bindings::{Bindings, BufferRange, Resource};

@@ -7,34 +7,11 @@ use refrast::golden::CaseFile;
 use refrast::reference::simd::on_every_machine;
 use refrast::runner::{Outcome, Status};
 
-/// The stages and scenes of which some or all cases draw.
-const DRAWING: &[&str] = &[
-    "bezier",
-    "bin",
-    "crowd",
-    "decals",
-    "displaced",
-    "fragments",
-    "fur",
-    "hair",
-    "navigation",
-    "ppll",
-    "raster",
-    "sample",
-    "shortcut",
-    "terrain",
-];
-
 pub fn trial(file: CaseFile) -> Trial {
     Trial::test(format!("{}::device", file.id()), move || {
         let subject = Subject::open(&file)?;
         let gpu = refrast::reference_adapter().open()?;
         let outcome = Outcome::of_twin(&subject, &gpu)?;
-        if outcome.status == Status::Skip && outcome.summary().contains("cannot draw") {
-            let family = file.id().split('/').next().unwrap();
-            assert!(DRAWING.contains(&family), "\n{outcome}");
-            return Ok(());
-        }
         assert!(outcome.status == Status::Pass, "\n{outcome}");
 
         let bits = || {

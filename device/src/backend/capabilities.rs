@@ -89,8 +89,8 @@ fn adapter_limits() -> wgpu::Limits {
     }
 }
 
-/// What wgpu guarantees of a format on a device with all our features, but for blending, which takes
-/// a draw. A storage texture also allows every kind of access.
+/// What wgpu guarantees of a format on a device with all our features. A storage texture also allows
+/// every kind of access.
 pub(super) fn of_format(format: wgpu::TextureFormat) -> Capability {
     if convert::format(format).is_err() {
         return Capability::empty();
@@ -112,6 +112,9 @@ pub(super) fn of_format(format: wgpu::TextureFormat) -> Capability {
         } else {
             Capability::COLOR_ATTACHMENT
         };
+        if guaranteed.flags.contains(Flag::BLENDABLE) {
+            capabilities |= Capability::COLOR_ATTACHMENT_BLEND;
+        }
         if guaranteed.flags.contains(Flag::MULTISAMPLE_X4) {
             capabilities |= Capability::MULTISAMPLE_X4;
         }

@@ -117,7 +117,7 @@ pub(super) fn sampler(given: &hal::SamplerDescriptor) -> Sampler {
     sampler
 }
 
-fn compare(function: wgpu::CompareFunction) -> Compare {
+pub(super) fn compare(function: wgpu::CompareFunction) -> Compare {
     match function {
         wgpu::CompareFunction::Never => Compare::Never,
         wgpu::CompareFunction::Less => Compare::Less,

@@ -12,9 +12,10 @@ use version::{Buffer, ShaderModule};
 use super::encoder::Encoder;
 use super::queue::{Fence, Queue};
 use super::resources::{BindGroupLayout, PipelineLayout, Sampler, Texture, TextureView};
-use super::{Absent, Api, convert, hal, version, wgpu};
+use super::{Absent, Api, convert, hal, render_state, version, wgpu};
 use crate::bind_group::{BindGroup, Content, Entry};
 use crate::dispatch::Pipeline;
+use crate::draw;
 use crate::executor::{self, Executor};
 use crate::query::QuerySet;
 
@@ -144,10 +145,9 @@ impl hal::Device for Device {
 
     unsafe fn create_render_pipeline(
         &self,
-        _: &hal::RenderPipelineDescriptor<PipelineLayout, ShaderModule, Absent>,
-    ) -> Result<Absent, PipelineError> {
-        let error = Error::Unsupported("render pipelines".into());
-        Err(pipeline_error(wgpu::ShaderStages::VERTEX, error))
+        descriptor: &hal::RenderPipelineDescriptor<PipelineLayout, ShaderModule, Absent>,
+    ) -> Result<draw::Pipeline, PipelineError> {
+        render_state::pipeline(descriptor)
     }
 
     // Commands, queries and fences.
@@ -201,7 +201,7 @@ impl hal::Device for Device {
     unsafe fn destroy_pipeline_layout(&self, _: PipelineLayout) {}
     unsafe fn destroy_query_set(&self, _: QuerySet) {}
     unsafe fn destroy_ray_tracing_pipeline(&self, _: Absent) {}
-    unsafe fn destroy_render_pipeline(&self, _: Absent) {}
+    unsafe fn destroy_render_pipeline(&self, _: draw::Pipeline) {}
     unsafe fn destroy_sampler(&self, _: Sampler) {}
     unsafe fn destroy_shader_module(&self, _: ShaderModule) {}
     unsafe fn destroy_texture(&self, _: Texture) {}
@@ -304,7 +304,7 @@ fn unsupported(what: &str) -> DeviceError {
 
 /// wgpu passes the text of these two to an error scope. `PipelineError::Device` would lose the
 /// device, even for want of memory.
-fn pipeline_error(stage: wgpu::ShaderStages, error: Error) -> PipelineError {
+pub(super) fn pipeline_error(stage: wgpu::ShaderStages, error: Error) -> PipelineError {
     match error {
         Error::Constants(message) => PipelineError::PipelineConstants(stage, message),
         _ => PipelineError::Linkage(stage, error.to_string()),

@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hal::DeviceError;
+use refrast_pipeline::BufferRange;
+use refrast_pipeline::render::{IndexBuffer, IndexFormat, Rect, Viewport};
 use refrast_pipeline::texture::Region;
 use version::Buffer;
 
@@ -14,6 +16,7 @@ use super::{Absent, Api, convert, hal, version, wgpu};
 use crate::bind_group::{BindGroup, BoundGroup};
 use crate::command::{Command, CommandBuffer};
 use crate::dispatch::{Dispatch, Pipeline, Workgroups};
+use crate::draw::{self, Arguments, Counts, Draw, DrawState};
 use crate::query::QuerySet;
 use crate::render_pass::RenderPass;
 
@@ -30,7 +33,9 @@ struct PassState {
     groups: Vec<BoundGroup>,
     immediates: Vec<u8>,
     compute_pipeline: Option<Pipeline>,
-    render_pass: Option<RenderPass>,
+    render_pipeline: Option<draw::Pipeline>,
+    render_pass: Option<Arc<RenderPass>>,
+    draw_state: DrawState,
     closing_timestamp: Option<Command>,
 }
 
@@ -50,7 +55,7 @@ impl Encoder {
 
     fn end_pass(&mut self) {
         let pass = mem::take(&mut self.pass);
-        self.commands.extend(pass.render_pass.map(Command::RenderPass));
+        self.commands.extend(pass.render_pass.map(Command::EndRenderPass));
         self.commands.extend(pass.closing_timestamp);
     }
 
@@ -65,6 +70,23 @@ impl Encoder {
             immediates: self.pass.immediates.clone(),
             workgroups,
         }));
+    }
+
+    fn record_draw(&mut self, is_indexed: bool, arguments: Arguments) {
+        let (Some(pass), Some(pipeline)) = (&self.pass.render_pass, &self.pass.render_pipeline)
+        else {
+            return self.refuse("a draw with no pipeline");
+        };
+        self.commands.push(Command::Draw(Box::new(Draw {
+            pass_label: self.pass.label.clone(),
+            pass: Arc::clone(pass),
+            pipeline: pipeline.clone(),
+            groups: self.pass.groups.clone(),
+            immediates: self.pass.immediates.clone(),
+            state: self.pass.draw_state.clone(),
+            is_indexed,
+            arguments,
+        })));
     }
 
     fn refuse(&mut self, what: &'static str) {
@@ -181,12 +203,15 @@ impl hal::CommandEncoder for Encoder {
         self.commands.push(Command::WriteTimestamp { set: set.clone(), index });
     }
 
-    // An occlusion query counts from zero, and with no draws it stays there.
+    // An occlusion query counts the samples that pass, from zero.
     unsafe fn begin_query(&mut self, set: &QuerySet, index: u32) {
         self.commands.push(Command::ResetQueries { set: set.clone(), queries: index..index + 1 });
+        self.pass.draw_state.query = Some((set.clone(), index));
     }
 
-    unsafe fn end_query(&mut self, _: &QuerySet, _: u32) {}
+    unsafe fn end_query(&mut self, _: &QuerySet, _: u32) {
+        self.pass.draw_state.query = None;
+    }
 
     unsafe fn reset_queries(&mut self, set: &QuerySet, queries: Range<u32>) {
         self.commands.push(Command::ResetQueries { set: set.clone(), queries });
@@ -256,14 +281,16 @@ impl hal::CommandEncoder for Encoder {
         self.dispatch(Workgroups::Indirect { memory: buffer.0.clone(), offset });
     }
 
-    // Render passes. They clear and resolve their attachments.
+    // Render passes.
 
     unsafe fn begin_render_pass(
         &mut self,
         descriptor: &hal::RenderPassDescriptor<QuerySet, TextureView>,
     ) -> Result<(), DeviceError> {
         self.begin_pass(descriptor.label, descriptor.timestamp_writes.as_ref());
-        self.pass.render_pass = Some(convert::render_pass(descriptor).map_err(device_error)?);
+        let pass = Arc::new(convert::render_pass(descriptor).map_err(device_error)?);
+        self.commands.push(Command::BeginRenderPass(Arc::clone(&pass)));
+        self.pass.render_pass = Some(pass);
         Ok(())
     }
 
@@ -271,38 +298,81 @@ impl hal::CommandEncoder for Encoder {
         self.end_pass();
     }
 
-    // Only a draw would read this state.
-
-    unsafe fn set_index_buffer(&mut self, _: version::VertexBinding<'_>, _: wgpu::IndexFormat) {}
-    unsafe fn set_vertex_buffer(&mut self, _: u32, _: version::VertexBinding<'_>) {}
-    unsafe fn set_viewport(&mut self, _: &hal::Rect<f32>, _: Range<f32>) {}
-    unsafe fn set_scissor_rect(&mut self, _: &hal::Rect<u32>) {}
-    unsafe fn set_stencil_reference(&mut self, _: u32) {}
-    unsafe fn set_blend_constants(&mut self, _: &[f32; 4]) {}
-
-    // No render pipeline can be created, so wgpu refuses these calls.
-
-    unsafe fn set_render_pipeline(&mut self, _: &Absent) {
-        self.refuse("render pipelines");
+    unsafe fn set_render_pipeline(&mut self, pipeline: &draw::Pipeline) {
+        self.pass.render_pipeline = Some(pipeline.clone());
     }
 
-    unsafe fn draw(&mut self, _: u32, _: u32, _: u32, _: u32) {
-        self.refuse("draws");
+    unsafe fn set_index_buffer(
+        &mut self,
+        binding: version::VertexBinding<'_>,
+        format: wgpu::IndexFormat,
+    ) {
+        let Some((memory, bytes)) = version::vertex_bytes(&binding) else {
+            return self.refuse("this kind of index buffer");
+        };
+        let format = match format {
+            wgpu::IndexFormat::Uint16 => IndexFormat::Uint16,
+            wgpu::IndexFormat::Uint32 => IndexFormat::Uint32,
+        };
+        self.pass.draw_state.index_buffer = Some(IndexBuffer { memory, bytes, format });
     }
 
-    unsafe fn draw_indexed(&mut self, _: u32, _: u32, _: i32, _: u32, _: u32) {
-        self.refuse("draws");
+    unsafe fn set_vertex_buffer(&mut self, slot: u32, binding: version::VertexBinding<'_>) {
+        let range = version::vertex_bytes(&binding).and_then(|(memory, bytes)| {
+            BufferRange::new(&memory, bytes.start, bytes.end - bytes.start).ok()
+        });
+        if range.is_none() {
+            return self.refuse("a vertex buffer that is larger than a storage binding may be");
+        }
+        let buffers = &mut self.pass.draw_state.vertex_buffers;
+        buffers.resize(buffers.len().max(slot as usize + 1), None);
+        buffers[slot as usize] = range;
     }
 
-    unsafe fn draw_indirect(&mut self, _: &Buffer, _: u64, _: u32) {
-        self.refuse("draws");
+    unsafe fn set_viewport(&mut self, rect: &hal::Rect<f32>, depths: Range<f32>) {
+        let viewport =
+            Viewport::new([rect.x, rect.y], [rect.w, rect.h], [depths.start, depths.end]);
+        self.pass.draw_state.viewport = Some(viewport);
     }
 
-    unsafe fn draw_indexed_indirect(&mut self, _: &Buffer, _: u64, _: u32) {
-        self.refuse("draws");
+    unsafe fn set_scissor_rect(&mut self, rect: &hal::Rect<u32>) {
+        self.pass.draw_state.scissor = Some(Rect::new(rect.x, rect.y, rect.w, rect.h));
     }
 
-    // The adapter lacks the features for the rest, so wgpu refuses these calls too.
+    unsafe fn set_stencil_reference(&mut self, reference: u32) {
+        self.pass.draw_state.stencil_reference = reference as u8;
+    }
+
+    unsafe fn set_blend_constants(&mut self, color: &[f32; 4]) {
+        self.pass.draw_state.blend_constant = *color;
+    }
+
+    unsafe fn draw(&mut self, first: u32, count: u32, first_instance: u32, instances: u32) {
+        let counts = Counts::new(first, count, 0, first_instance, instances);
+        self.record_draw(false, Arguments::Direct(counts));
+    }
+
+    unsafe fn draw_indexed(
+        &mut self,
+        first: u32,
+        count: u32,
+        base_vertex: i32,
+        first_instance: u32,
+        instances: u32,
+    ) {
+        let counts = Counts::new(first, count, base_vertex, first_instance, instances);
+        self.record_draw(true, Arguments::Direct(counts));
+    }
+
+    unsafe fn draw_indirect(&mut self, buffer: &Buffer, offset: u64, count: u32) {
+        self.record_draw(false, Arguments::Indirect { memory: buffer.0.clone(), offset, count });
+    }
+
+    unsafe fn draw_indexed_indirect(&mut self, buffer: &Buffer, offset: u64, count: u32) {
+        self.record_draw(true, Arguments::Indirect { memory: buffer.0.clone(), offset, count });
+    }
+
+    // The adapter lacks the features for the rest, so wgpu refuses these calls.
 
     unsafe fn draw_indirect_count(&mut self, _: &Buffer, _: u64, _: &Buffer, _: u64, _: u32) {
         self.refuse("a count of draws in a buffer");

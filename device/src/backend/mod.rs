@@ -14,6 +14,7 @@ mod convert;
 mod device;
 mod encoder;
 mod queue;
+mod render_state;
 mod resources;
 
 use version::wgpu::{self, hal};
@@ -52,7 +53,7 @@ impl hal::Api for Api {
     type PipelineLayout = resources::PipelineLayout;
     type ShaderModule = version::ShaderModule;
     type ComputePipeline = crate::dispatch::Pipeline;
-    type RenderPipeline = Absent;
+    type RenderPipeline = crate::draw::Pipeline;
     type RayTracingPipeline = Absent;
     type PipelineCache = Absent;
 }

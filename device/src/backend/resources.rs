@@ -13,6 +13,7 @@ use super::{hal, version, wgpu};
 use crate::bind_group::BindGroup;
 use crate::command::CommandBuffer;
 use crate::dispatch::Pipeline;
+use crate::draw;
 use crate::query::QuerySet;
 
 /// Stands for each kind of object that the device does not have.
@@ -56,7 +57,7 @@ macro_rules! impl_dyn_resource {
 }
 
 impl_dyn_resource!(Instance, Adapter, Device, Queue, Fence, Encoder, CommandBuffer, Absent);
-impl_dyn_resource!(version::Buffer, Texture, TextureView, Sampler, QuerySet);
+impl_dyn_resource!(version::Buffer, Texture, TextureView, Sampler, QuerySet, draw::Pipeline);
 impl_dyn_resource!(BindGroupLayout, BindGroup, PipelineLayout, version::ShaderModule, Pipeline);
 
 impl hal::DynAccelerationStructure for Absent {}
@@ -69,7 +70,7 @@ impl hal::DynPipelineCache for Absent {}
 impl hal::DynPipelineLayout for PipelineLayout {}
 impl hal::DynQuerySet for QuerySet {}
 impl hal::DynRayTracingPipeline for Absent {}
-impl hal::DynRenderPipeline for Absent {}
+impl hal::DynRenderPipeline for draw::Pipeline {}
 impl hal::DynSampler for Sampler {}
 impl hal::DynShaderModule for version::ShaderModule {}
 impl hal::DynSurfaceTexture for Texture {}

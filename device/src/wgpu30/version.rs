@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::{fmt, mem};
 
 use refrast_pipeline::{Memory, texture};
@@ -83,6 +84,13 @@ impl fmt::Debug for Buffer {
 /// A binding with no size reaches to the end of its buffer.
 pub(super) fn bound_size(binding: &hal::BufferBinding<Buffer>, memory: &Memory) -> u64 {
     binding.size.map_or(memory.size().saturating_sub(binding.offset), wgpu::BufferSize::get)
+}
+
+/// The memory of a vertex or index buffer, and the bytes that are bound.
+pub(super) fn vertex_bytes(binding: &VertexBinding) -> Option<(Memory, Range<u64>)> {
+    let memory = bound_memory(binding)?;
+    let end = binding.offset + bound_size(binding, &memory);
+    Some((memory, binding.offset..end))
 }
 
 /// A view of wgpu 30 cannot swizzle.

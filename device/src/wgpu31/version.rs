@@ -1,5 +1,7 @@
 //! What the shared back end needs to know of wgpu 31.
 
+use std::ops::Range;
+
 use refrast_pipeline::{Error, Memory, Shader, limits, texture};
 pub(super) use wgpu;
 use wgpu::{hal, wgc};
@@ -58,6 +60,11 @@ pub(super) fn bound_memory(binding: &GroupBinding) -> Option<Memory> {
 
 pub(super) fn bound_size(binding: &GroupBinding, _: &Memory) -> u64 {
     binding.size.get()
+}
+
+/// The memory of a vertex or index buffer, and the bytes that are bound.
+pub(super) fn vertex_bytes(binding: &VertexBinding) -> Option<(Memory, Range<u64>)> {
+    Some((binding.buffer().0.clone(), binding.offset..binding.offset + binding.size))
 }
 
 pub(super) fn swizzle(view: &hal::TextureViewDescriptor) -> [texture::Swizzle; 4] {

@@ -152,10 +152,6 @@ impl Gpu {
         state: &RenderState,
         bindings: &[Binding],
     ) -> Result<(wgpu::RenderPipeline, wgpu::BindGroup), Error> {
-        // wgpu has no flag for this, since every driver can.
-        if self.adapter.info().backend == wgpu::Backend::Noop {
-            return Err(Error::Unsupported("the reference device cannot draw".into()));
-        }
         self.pipeline(
             shader,
             &format!("{state:?}"),

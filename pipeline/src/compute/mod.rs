@@ -3,7 +3,6 @@
 mod dispatch;
 mod pass;
 mod pipeline;
-mod schedule;
 
 #[cfg(test)]
 pub(crate) use dispatch::Dispatch;

@@ -1,9 +1,9 @@
 //! One dispatch, as plain data.
 
-use std::sync::Arc;
-
 use super::dispatch::Dispatch;
 use super::pipeline::ComputePipeline;
+use crate::machine::Nobody;
+use crate::numbers::Exact;
 use crate::{Bindings, Error, Settings};
 
 /// One dispatch of a compute pipeline.
@@ -35,15 +35,7 @@ impl ComputePass {
     /// [`Error::Resource`] if a variable has nothing of its kind bound, in which case nothing has
     /// run. After [`Error::EndlessLoop`] or [`Error::OutOfMemory`], some workgroups have.
     pub fn run(&self, settings: &Settings) -> Result<(), Error> {
-        let dispatch = Arc::new(Dispatch::new(self, settings)?);
-
-        // This thread works too, and never waits in rayon: there it could pick up another job of the
-        // caller's, which might need a lock that the caller holds.
-        for helper in 1..dispatch.schedule.worker_count() {
-            let dispatch = Arc::clone(&dispatch);
-            rayon::spawn(move || dispatch.work(helper));
-        }
-        dispatch.work(0);
-        dispatch.schedule.finish()
+        let dispatch = Dispatch::new(self, settings)?;
+        dispatch.schedule().run(move |worker| dispatch.run_batches(worker, Exact::new(), Nobody))
     }
 }

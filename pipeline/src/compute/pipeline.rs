@@ -5,8 +5,9 @@ use std::sync::Arc;
 use naga::ShaderStage;
 
 use crate::limits::MAX_WORKGROUP_INVOCATIONS;
-use crate::lower::lower;
-use crate::program::{Buffer, Input, Instruction, Program, Sharing};
+use crate::lower::{Linkage, lower};
+use crate::program::{Buffer, Input};
+use crate::stage::Stage;
 use crate::{Error, Shader, passes};
 
 /// The lanes that a batch of several workgroups aims for. More would spread the cost of decoding an
@@ -19,8 +20,7 @@ pub struct ComputePipeline(pub(super) Arc<Compiled>);
 
 #[derive(Debug)]
 pub(crate) struct Compiled {
-    pub(crate) shader: Shader,
-    pub(crate) program: Program,
+    pub(crate) stage: Stage,
     pub(crate) workgroup_size: [u32; 3],
     /// The workgroups that run side by side. No result depends on it.
     pub(crate) workgroups_per_batch: u32,
@@ -62,7 +62,7 @@ impl Compiled {
             )));
         }
 
-        let mut lowered = lower(&entry.module, &entry.info, entry.index)?;
+        let mut lowered = lower(&entry.module, &entry.info, entry.index, Linkage::Compute)?;
         passes::remove_dead_code(&mut lowered);
         let keeps_order = passes::order_atomics(&mut lowered);
 
@@ -79,14 +79,10 @@ impl Compiled {
             Input::LocalId(_) | Input::LocalIndex => invocations > 1,
             _ => false,
         })?;
-        Ok(Self { shader: shader.clone(), program, workgroup_size, workgroups_per_batch })
-    }
-
-    /// Whether a batch may have to wait for those before it.
-    pub(crate) fn is_ordered(&self) -> bool {
-        self.program.code.body.iter().any(|step| match &step.instruction {
-            Instruction::Atomic(atomic) => matches!(atomic.sharing, Sharing::Ordered { .. }),
-            _ => false,
+        Ok(Self {
+            stage: Stage { shader: shader.clone(), program },
+            workgroup_size,
+            workgroups_per_batch,
         })
     }
 

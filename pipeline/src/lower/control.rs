@@ -140,33 +140,25 @@ impl<'a> Lowering<'a> {
         block: &Block,
         written: &mut Vec<usize>,
     ) -> Result<(), Error> {
-        let mut pending = vec![block];
-        while let Some(block) = pending.pop() {
-            self.spend(block.len())?;
-            for statement in block.iter() {
-                match statement {
-                    Statement::Block(inner) => pending.push(inner),
-                    Statement::If { accept, reject, .. } => pending.extend([accept, reject]),
-                    Statement::Loop { body, continuing, .. } => pending.extend([body, continuing]),
-                    Statement::Switch { cases, .. } => {
-                        pending.extend(cases.iter().map(|case| &case.body));
-                    }
-                    Statement::Store { pointer, .. } => {
-                        written.extend(self.variable_behind(frame, *pointer));
-                    }
-                    Statement::Call { function, arguments, .. } => {
-                        for &argument in arguments {
-                            written.extend(self.variable_behind(frame, argument));
-                        }
-                        self.spend(self.globals.len() / 16)?;
-                        // naga counts a variable that is passed by pointer as only read.
-                        let uses = &self.info[*function];
-                        let used =
-                            self.globals.iter().filter(|(global, _)| !uses[**global].is_empty());
-                        written.extend(used.filter_map(|(_, value)| variable_of(value)));
-                    }
-                    _ => {}
+        // Any call may discard.
+        written.extend(self.open_fragment.map(|fragment| fragment.coverage));
+        for statement in statements_within(block) {
+            self.spend(1)?;
+            match statement {
+                Statement::Store { pointer, .. } => {
+                    written.extend(self.variable_behind(frame, *pointer));
                 }
+                Statement::Call { function, arguments, .. } => {
+                    for &argument in arguments {
+                        written.extend(self.variable_behind(frame, argument));
+                    }
+                    self.spend(self.globals.len() / 16)?;
+                    // naga counts a variable that is passed by pointer as only read.
+                    let uses = &self.info[*function];
+                    let used = self.globals.iter().filter(|(global, _)| !uses[**global].is_empty());
+                    written.extend(used.filter_map(|(_, value)| variable_of(value)));
+                }
+                _ => {}
             }
         }
         Ok(())
@@ -192,6 +184,26 @@ impl<'a> Lowering<'a> {
             }
         }
     }
+}
+
+/// Each statement of `block` and of the blocks within it, in no particular order.
+pub(super) fn statements_within(block: &Block) -> impl Iterator<Item = &Statement> {
+    let mut pending: Vec<&Statement> = block.iter().collect();
+    std::iter::from_fn(move || {
+        let statement = pending.pop()?;
+        match statement {
+            Statement::Block(inner) => pending.extend(inner.iter()),
+            Statement::If { accept: first, reject: second, .. }
+            | Statement::Loop { body: first, continuing: second, .. } => {
+                pending.extend(first.iter().chain(second.iter()));
+            }
+            Statement::Switch { cases, .. } => {
+                pending.extend(cases.iter().flat_map(|case| case.body.iter()));
+            }
+            _ => {}
+        }
+        Some(statement)
+    })
 }
 
 /// The variable in registers that `value` points into, if it does.

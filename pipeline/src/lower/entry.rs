@@ -1,49 +1,92 @@
-//! An entry point, and the built-in values that it takes.
+//! An entry point: its inputs and outputs, and the built-in values of a compute shader.
 
-use naga::{Binding, BuiltIn, EntryPoint, Handle, Type, TypeInner};
+use naga::{Binding, BuiltIn, Handle, Type, TypeInner};
 
-use super::{Lowering, Value, malformed, unsupported};
+use super::arithmetic::Number;
+use super::{Linkage, Lowering, Value, malformed, unsupported};
 use crate::Error;
 use crate::limits::SUBGROUP_SIZE;
 use crate::program::{Binary, Input, Register};
 
-impl Lowering<'_> {
-    pub(super) fn entry_point(&mut self, index: usize) -> Result<(), Error> {
-        let module = self.module;
-        let entry = &module.entry_points[index];
+/// One input or output of an entry point: a scalar or a vector.
+pub(super) struct Port<'a> {
+    pub(super) binding: &'a Binding,
+    pub(super) number: Number,
+    /// Its components.
+    pub(super) size: usize,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn entry_point(&mut self, index: usize, linkage: Linkage) -> Result<(), Error> {
+        let entry = &self.module.entry_points[index];
+        let function = &entry.function;
         let info = self.info.get_entry_point(index);
         self.declare_globals(info)?;
+        if let Linkage::Fragment = linkage {
+            self.begin_fragment(function);
+        }
 
+        // Step 1: the inputs.
         let mut arguments = Vec::new();
-        for argument in &entry.function.arguments {
+        for argument in &function.arguments {
             let mut scalars = Vec::new();
-            self.append_inputs(entry, argument.ty, argument.binding.as_ref(), &mut scalars)?;
+            for port in self.ports(argument.ty, argument.binding.as_ref())? {
+                scalars.extend(match (linkage, port.binding) {
+                    (Linkage::Vertex { buffers, .. }, _) => self.vertex_input(&port, buffers)?,
+                    (Linkage::Fragment, _) => self.fragment_input(&port)?,
+                    (Linkage::Compute, &Binding::BuiltIn(built_in)) => {
+                        self.built_in(built_in, entry.workgroup_size)?
+                    }
+                    (Linkage::Compute, _) => {
+                        return Err(malformed("a compute shader has a location"));
+                    }
+                });
+            }
             arguments.push(Value::Scalars(scalars.into()));
         }
-        self.inline(&entry.function, info, arguments)?;
-        Ok(())
+
+        // Step 2: the body.
+        let returned = self.inline(function, info, arguments)?;
+
+        // Step 3: the outputs.
+        let mut outputs = Vec::new();
+        let mut rest = &returned[..];
+        if let Some(result) = &function.result {
+            for port in self.ports(result.ty, result.binding.as_ref())? {
+                let values =
+                    rest.split_off(..port.size).ok_or_else(|| malformed("a result is short"))?;
+                outputs.push((port, values));
+            }
+        }
+        match linkage {
+            Linkage::Compute => Ok(()),
+            Linkage::Vertex { varyings, .. } => self.vertex_outputs(&outputs, varyings),
+            Linkage::Fragment => self.end_fragment(&outputs),
+        }
     }
 
-    /// Appends the scalars of an argument, or of each of its members.
-    fn append_inputs(
-        &mut self,
-        entry: &EntryPoint,
+    /// An argument or a result, or else each of its members.
+    fn ports(
+        &self,
         ty: Handle<Type>,
-        binding: Option<&Binding>,
-        scalars: &mut Vec<Register>,
-    ) -> Result<(), Error> {
-        match (binding, self.types.inner(ty)) {
-            (Some(Binding::BuiltIn(built_in)), _) => {
-                scalars.extend(self.built_in(*built_in, entry.workgroup_size)?);
+        binding: Option<&'a Binding>,
+    ) -> Result<Vec<Port<'a>>, Error> {
+        let port = |ty: Handle<Type>, binding: Option<&'a Binding>| {
+            let binding = binding.ok_or_else(|| malformed("an input or output has no binding"))?;
+            let shape = self.types.inner(ty).vector_size_and_scalar();
+            let (size, scalar) = shape.ok_or_else(|| unsupported(binding))?;
+            Ok(Port {
+                binding,
+                number: Number::of(scalar)?,
+                size: size.map_or(1, |size| size as usize),
+            })
+        };
+        match self.types.inner(ty) {
+            TypeInner::Struct { members, .. } => {
+                members.iter().map(|member| port(member.ty, member.binding.as_ref())).collect()
             }
-            (None, TypeInner::Struct { members, .. }) => {
-                for member in members {
-                    self.append_inputs(entry, member.ty, member.binding.as_ref(), scalars)?;
-                }
-            }
-            _ => return Err(malformed("an argument of the entry point is not a built-in value")),
+            _ => Ok(vec![port(ty, binding)?]),
         }
-        Ok(())
     }
 
     fn built_in(&mut self, built_in: BuiltIn, size: [u32; 3]) -> Result<Vec<Register>, Error> {

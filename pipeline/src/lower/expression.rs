@@ -163,6 +163,10 @@ impl<'a> Lowering<'a> {
             Expression::Bitcast { expr, .. } => {
                 self.bitcast(frame, expr, self.number(frame, handle)?)?
             }
+            Expression::Derivative { axis, ctrl, expr } => {
+                let scalars = self.scalars(frame, expr)?;
+                scalars.iter().map(|&value| self.derivative(value, axis, ctrl)).collect()
+            }
             Expression::Math { fun, arg, arg1, arg2, arg3 } => {
                 self.built_in_function(frame, fun, [Some(arg), arg1, arg2, arg3])?
             }

@@ -10,6 +10,7 @@ mod control;
 mod entry;
 mod expression;
 mod flow;
+mod fragment;
 mod layout;
 mod operator;
 mod pointer;
@@ -17,17 +18,21 @@ mod statement;
 mod subgroup;
 mod texture;
 mod variable;
+mod vertex;
 
 use naga::valid::{FunctionInfo, ModuleInfo};
 use naga::{Expression, FastHashMap, Function, GlobalVariable, Handle, Module};
 
 use self::builder::Builder;
 use self::flow::{Flow, Scalars, Target};
+pub(crate) use self::fragment::FragmentTraits;
+use self::fragment::OpenFragment;
 use self::layout::Types;
 use self::pointer::Pointer;
 use crate::Error;
 use crate::limits::{MAX_NESTING, MAX_OPERATIONS};
 use crate::program::{Code, Interface, Register};
+use crate::render::VertexBufferLayout;
 use crate::shader::on_large_stack;
 
 /// An entry point in single-assignment form.
@@ -40,17 +45,35 @@ pub(crate) struct Lowered {
     pub(crate) influences: Vec<(Register, Register)>,
     /// Whether a lane can tell which subgroup it is in.
     pub(crate) uses_subgroups: bool,
+    pub(crate) fragment: FragmentTraits,
+}
+
+/// The stage of an entry point, and what it is connected to.
+#[derive(Clone, Copy)]
+pub(crate) enum Linkage<'a> {
+    Compute,
+    Vertex {
+        buffers: &'a [Option<VertexBufferLayout>],
+        /// The locations that the fragment shader reads.
+        varyings: &'a [u32],
+    },
+    Fragment,
 }
 
 /// The nesting that any thread's stack has room for, even without optimization.
 const SHALLOW_NESTING: u32 = 24;
 
 /// Lowers the entry point at `index` of a module whose overrides are resolved.
-pub(crate) fn lower(module: &Module, info: &ModuleInfo, index: usize) -> Result<Lowered, Error> {
+pub(crate) fn lower(
+    module: &Module,
+    info: &ModuleInfo,
+    index: usize,
+    linkage: Linkage,
+) -> Result<Lowered, Error> {
     // Starting a thread takes longer than lowering most shaders, so only deep ones get their own.
-    match lower_within(module, info, index, SHALLOW_NESTING) {
+    match lower_within(module, info, index, linkage, SHALLOW_NESTING) {
         Err(error) if error == too_deep() => {
-            on_large_stack(|| lower_within(module, info, index, MAX_NESTING))
+            on_large_stack(|| lower_within(module, info, index, linkage, MAX_NESTING))
         }
         result => result,
     }
@@ -60,6 +83,7 @@ fn lower_within(
     module: &Module,
     info: &ModuleInfo,
     index: usize,
+    linkage: Linkage,
     nesting: u32,
 ) -> Result<Lowered, Error> {
     let mut lowering = Lowering {
@@ -76,8 +100,10 @@ fn lower_within(
         nesting_left: nesting,
         work: 0,
         uses_subgroups: false,
+        fragment: FragmentTraits::default(),
+        open_fragment: None,
     };
-    lowering.entry_point(index)?;
+    lowering.entry_point(index, linkage)?;
     Ok(Lowered {
         register_count: lowering.builder.next_register().0,
         code: lowering.builder.code,
@@ -85,6 +111,7 @@ fn lower_within(
         label_count: lowering.flow.label_count,
         influences: lowering.flow.influences,
         uses_subgroups: lowering.uses_subgroups,
+        fragment: lowering.fragment,
     })
 }
 
@@ -104,6 +131,8 @@ struct Lowering<'a> {
     nesting_left: u32,
     work: u64,
     uses_subgroups: bool,
+    fragment: FragmentTraits,
+    open_fragment: Option<OpenFragment>,
 }
 
 /// One inlined call of a function.

@@ -184,6 +184,7 @@ impl Lowering<'_> {
                 }
             }
             Root::Buffer(buffer) | Root::Workgroup(buffer) => {
+                let base = self.unless_helper(base, OUT_OF_BOUNDS);
                 let mut rest = scalars;
                 for run in runs(&fields) {
                     let address = Address { buffer, base, offset: run[0].offset };

@@ -7,7 +7,9 @@ use super::flow::{Scalars, Target};
 use super::pointer::Pointer;
 use super::{Frame, Lowering, Value, malformed, unsupported};
 use crate::Error;
-use crate::program::{Atomic, AtomicOperator, Binary, Instruction, Register, Sharing, Spaces};
+use crate::program::{
+    Atomic, AtomicOperator, Binary, Instruction, OUT_OF_BOUNDS, Register, Sharing, Spaces,
+};
 
 impl<'a> Lowering<'a> {
     /// Lowers as much of a block as any lane can reach.
@@ -53,6 +55,7 @@ impl<'a> Lowering<'a> {
                 }
                 self.leave(Some(frame.return_target))?;
             }
+            Statement::Kill => self.discard()?,
             Statement::Call { function, ref arguments, result } => {
                 let returned = self.call(frame, function, arguments)?;
                 frame.define(result, returned);
@@ -172,9 +175,13 @@ impl<'a> Lowering<'a> {
         value: Register,
         expected: Option<Register>,
     ) -> Result<Register, Error> {
+        let mut address = pointer.address()?;
+        if operator != AtomicOperator::Load {
+            address.base = self.unless_helper(address.base, OUT_OF_BOUNDS);
+        }
         let atomic = Atomic {
             operator,
-            address: pointer.address()?,
+            address,
             value,
             expected: expected.unwrap_or(value),
             result: Some(Register::default()),

@@ -1,6 +1,6 @@
 //! The texture built-in functions.
 
-use naga::{Expression, Handle, ImageQuery, SampleLevel};
+use naga::{DerivativeAxis, DerivativeControl, Expression, Handle, ImageQuery, SampleLevel};
 
 use super::arithmetic::Number;
 use super::builder::results_from;
@@ -42,12 +42,13 @@ impl<'a> Lowering<'a> {
                 let Value::Sampler(sampler) = self.value(frame, sampler)? else {
                     return Err(malformed("an operand is not a sampler"));
                 };
+                let coordinates = self.three(frame, coordinate)?;
                 let lookup = Lookup {
                     texture: self.texture(frame, image)?,
                     sampler,
-                    coordinates: self.three(frame, coordinate)?,
+                    coordinates,
                     layer: self.sampled_layer(frame, array_index)?,
-                    detail: self.detail(frame, level)?,
+                    detail: self.detail(frame, level, coordinates)?,
                     reference: depth_ref.map(|depth| self.scalar(frame, depth)).transpose()?,
                     offset: self.texel_offset(frame, offset)?,
                     gather: gather.map(|channel| channel as u8),
@@ -68,7 +69,8 @@ impl<'a> Lowering<'a> {
         layer: Option<Handle<Expression>>,
         value: Handle<Expression>,
     ) -> Result<(), Error> {
-        let texel = self.texel(frame, image, coordinate, layer)?;
+        let mut texel = self.texel(frame, image, coordinate, layer)?;
+        texel.coordinates[0] = self.unless_helper(texel.coordinates[0], !0);
         let values = <[Register; 4]>::try_from(&*self.scalars(frame, value)?)
             .map_err(|_| malformed("a texel lacks four channels"))?;
         self.builder.push(Instruction::StoreTexel { texel, values });
@@ -137,7 +139,12 @@ impl<'a> Lowering<'a> {
         Ok(if number == Number::Signed { self.builder.on(number).max(layer, zero) } else { layer })
     }
 
-    fn detail(&mut self, frame: &mut Frame<'a>, level: SampleLevel) -> Result<Detail, Error> {
+    fn detail(
+        &mut self,
+        frame: &mut Frame<'a>,
+        level: SampleLevel,
+        coordinates: [Register; 3],
+    ) -> Result<Detail, Error> {
         let zero = self.builder.constant(0);
         match level {
             SampleLevel::Zero => Ok(Detail::Level(zero)),
@@ -150,10 +157,24 @@ impl<'a> Lowering<'a> {
                 along_y: self.three(frame, y)?,
                 bias: zero,
             }),
-            SampleLevel::Auto | SampleLevel::Bias(_) => {
-                Err(malformed("a compute shader has no implicit level of detail"))
+            SampleLevel::Auto => Ok(self.implicit_detail(coordinates, zero)),
+            SampleLevel::Bias(bias) => {
+                let bias = self.scalar(frame, bias)?;
+                Ok(self.implicit_detail(coordinates, bias))
             }
         }
+    }
+
+    /// One level of detail for the whole quad, as most GPUs have.
+    fn implicit_detail(&mut self, coordinates: [Register; 3], bias: Register) -> Detail {
+        let mut gradient = |axis| {
+            coordinates.map(|coordinate| match self.builder.bits_of(coordinate) {
+                Some(_) => self.builder.constant(0),
+                None => self.derivative(coordinate, axis, DerivativeControl::Coarse),
+            })
+        };
+        let along_x = gradient(DerivativeAxis::X);
+        Detail::Gradients { along_x, along_y: gradient(DerivativeAxis::Y), bias }
     }
 
     fn texel_offset(

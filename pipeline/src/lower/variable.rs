@@ -47,13 +47,17 @@ impl Lowering<'_> {
             other => return Err(unsupported(&other)),
         };
 
-        let index = self.interface.buffers.len() as u32;
         let root = match buffer {
-            Buffer::Workgroup { .. } => Root::Workgroup(index),
-            _ => Root::Buffer(index),
+            Buffer::Workgroup { .. } => Root::Workgroup(self.add_buffer(buffer)),
+            _ => Root::Buffer(self.add_buffer(buffer)),
         };
-        self.interface.buffers.push(buffer);
         Ok(Value::Pointer(Pointer::to(root, 0, &mut self.builder)))
+    }
+
+    /// Adds a buffer to the interface, and returns its place there.
+    pub(super) fn add_buffer(&mut self, buffer: Buffer) -> u32 {
+        self.interface.buffers.push(buffer);
+        self.interface.buffers.len() as u32 - 1
     }
 
     fn declare_handle(&mut self, inner: &TypeInner, binding: Binding) -> Result<Value, Error> {

@@ -6,7 +6,7 @@ use crate::program::{Atomic, Sharing};
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(never)]
-    pub(super) fn atomic(&self, atomic: &Atomic, turn: &mut impl Turn) {
+    pub(super) fn atomic(&self, atomic: &Atomic, turn: &mut dyn Turn) {
         let Atomic { operator, address, sharing, .. } = *atomic;
         let cells = self.resources.buffers[address.buffer as usize];
         let is_contended = sharing == Sharing::Contended;

@@ -107,17 +107,17 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
     }
 
     /// Computes what is the same for the whole pass, once its inputs are set.
-    pub(crate) fn run_prologue(&mut self, turn: &mut impl Turn) {
-        let _has_no_loop = self.run_steps(&self.program.code.prologue, 1, 0, turn);
+    pub(crate) fn run_prologue(&mut self, turn: &mut dyn Turn) {
+        let _has_no_loop = self.run_steps(&self.program.code.prologue, Mask::first(1), 0, turn);
     }
 
-    /// Runs the body in the lanes below `lanes`. A loop may go on until the batch has run `budget`
+    /// Runs the body in these `lanes`. A loop may go on until the batch has run `budget`
     /// instructions.
     pub(crate) fn run(
         &mut self,
-        lanes: usize,
+        lanes: Mask,
         budget: u64,
-        turn: &mut impl Turn,
+        turn: &mut dyn Turn,
     ) -> Result<(), Halt> {
         self.run_steps(&self.program.code.body, lanes, budget, turn)
     }
@@ -126,12 +126,12 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
     fn run_steps(
         &mut self,
         steps: &[Step],
-        lanes: usize,
+        lanes: Mask,
         budget: u64,
-        turn: &mut impl Turn,
+        turn: &mut dyn Turn,
     ) -> Result<(), Halt> {
         self.waiting.clear();
-        self.active = Mask::first(lanes);
+        self.active = lanes;
         self.vectors = self.active.vectors();
         self.vectorizer.run(
             #[inline(always)]
@@ -141,7 +141,7 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
 
     /// The interpreter's loop. Arithmetic is inlined here, and the longer instructions are calls.
     #[inline(always)]
-    fn interpret(&mut self, steps: &[Step], budget: u64, turn: &mut impl Turn) -> Result<(), Halt> {
+    fn interpret(&mut self, steps: &[Step], budget: u64, turn: &mut dyn Turn) -> Result<(), Halt> {
         let mut next = 0;
         let mut executed = 0;
         while let Some(step) = steps.get(next) {
@@ -190,6 +190,9 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
                     self.texture_size(texture, axis, level, result);
                 }
 
+                Instruction::QuadSwizzle { result, value, pixels } => {
+                    self.quad_swizzle(result, value, pixels);
+                }
                 Instruction::Ballot { result, predicate } => self.ballot(result, predicate),
                 Instruction::Shuffle { result, value, lane } => self.shuffle(result, value, lane),
                 Instruction::Scan { operator, scan, result, value } => {

@@ -38,6 +38,20 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     }
 
     #[inline(never)]
+    pub(super) fn quad_swizzle(&self, result: Register, value: Register, pixels: [u8; 4]) {
+        let values = self.row(value);
+        let results = self.row(result);
+        for vector in lanes_of(self.vectors) {
+            let words = values.vector(vector);
+            let active = self.active.vector(vector);
+            results.update(vector, !0, |lane, _| {
+                let source = lane & !3 | usize::from(pixels[lane % 4] % 4);
+                if active >> source & 1 == 1 { words[source] } else { N::word(0) }
+            });
+        }
+    }
+
+    #[inline(never)]
     pub(super) fn ballot(&self, result: Register, predicate: Register) {
         let predicates = self.row(predicate);
         let results = self.row(result);

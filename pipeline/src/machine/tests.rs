@@ -20,7 +20,8 @@ fn run(source: &str, numbers: impl Numbers<Cell = AtomicU32>, watcher: impl Watc
     let mut bindings = Bindings::default();
     bindings.set(0, 0, Resource::Buffer(BufferRange::whole(&memory)));
     let pass = ComputePass::new(&pipeline, bindings, [1, 1, 1]);
-    Dispatch::new(&pass, &Settings::default()).unwrap().work_with(0, numbers, watcher);
+    let dispatch = Dispatch::new(&pass, &Settings::default()).unwrap();
+    dispatch.schedule().work_as(0, |worker| dispatch.run_batches(worker, numbers, watcher));
 
     let mut words = [0; 4];
     memory.read(0, bytemuck::cast_slice_mut(&mut words)).unwrap();

@@ -8,6 +8,7 @@ mod operations;
 mod scalar;
 
 pub(crate) use exact::Exact;
+pub(crate) use scalar::canonical;
 
 use crate::lanes::Block;
 use crate::program::{AtomicOperator, Binary, Unary};

@@ -9,7 +9,7 @@ const EXPONENT: u32 = 0xff << FRACTION_BITS;
 
 /// The bits of a result of arithmetic.
 #[inline(always)]
-pub(super) fn canonical(value: f32) -> u32 {
+pub(crate) fn canonical(value: f32) -> u32 {
     if value.is_nan() { NAN } else { value.to_bits() }
 }
 

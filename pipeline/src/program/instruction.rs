@@ -227,6 +227,12 @@ pub(crate) enum Instruction {
         result: Register,
     },
 
+    /// For each pixel of a quad, `value` in the pixel that `pixels` names, or 0 if that is not active.
+    QuadSwizzle {
+        result: Register,
+        value: Register,
+        pixels: [u8; 4],
+    },
     /// A bit for each active lane of the subgroup in which `predicate` holds.
     Ballot {
         result: Register,

@@ -5,10 +5,15 @@
 //! left, the nearest waiting ones resume. A loop goes back with all lanes that reach its end. So the
 //! lanes that a branch parts meet again where the branch ends.
 
+mod graphics;
 mod instruction;
 mod operands;
 mod operator;
 
+pub(crate) use graphics::{
+    FragmentInput, FragmentOutput, GRAPHICS_LANES, Interpolation, Sampling, VARYING_BYTES,
+    VertexInput,
+};
 pub(crate) use instruction::{
     Address, Atomic, Condition, Detail, Instruction, Label, Lookup, Move, OUT_OF_BOUNDS, Register,
     Sharing, Slot, Spaces, Texel,
@@ -79,6 +84,14 @@ pub(crate) enum Buffer {
     Workgroup {
         words: u32,
     },
+    /// The vertex buffer in this slot.
+    Vertex(u32),
+    /// The shaded vertices, which a vertex shader writes and a fragment shader reads.
+    Varyings,
+    /// What a fragment shader returns.
+    FragmentOutputs {
+        words: u32,
+    },
 }
 
 impl Buffer {
@@ -110,12 +123,16 @@ pub(crate) enum Input {
     WorkgroupId(u8),
     /// `local_invocation_id` along an axis.
     LocalId(u8),
+    /// `local_invocation_index`, or in a render pipeline the lane.
     LocalIndex,
+    Vertex(VertexInput),
+    Fragment(FragmentInput),
 }
 
 impl Input {
     /// Whether it is the same for the whole pass.
     pub(crate) fn is_invariant(self) -> bool {
-        !matches!(self, Self::WorkgroupId(_) | Self::LocalId(_) | Self::LocalIndex)
+        use Input::*;
+        !matches!(self, WorkgroupId(_) | LocalId(_) | LocalIndex | Vertex(_) | Fragment(_))
     }
 }

@@ -44,7 +44,7 @@ impl Instruction {
             Self::TextureSize { level, .. } => visit(level),
             Self::Ballot { predicate, .. } => visit(predicate),
             Self::Shuffle { value, lane, .. } => [value, lane].into_iter().for_each(visit),
-            Self::Scan { value, .. } => visit(value),
+            Self::Scan { value, .. } | Self::QuadSwizzle { value, .. } => visit(value),
             Self::Jump { condition: Some(condition), .. } => visit(&mut condition.register),
             Self::Jump { condition: None, .. }
             | Self::Barrier(_)
@@ -65,6 +65,7 @@ impl Instruction {
             | Self::Pick { result, .. }
             | Self::LoadPrivate { result, .. }
             | Self::TextureSize { result, .. }
+            | Self::QuadSwizzle { result, .. }
             | Self::Ballot { result, .. }
             | Self::Shuffle { result, .. }
             | Self::Scan { result, .. } => std::slice::from_mut(result),
@@ -120,6 +121,7 @@ impl Instruction {
                 | Self::LoadPrivate { .. }
                 | Self::LoadTexel { .. }
                 | Self::Sample { .. }
+                | Self::QuadSwizzle { .. }
                 | Self::Ballot { .. }
                 | Self::Shuffle { .. }
                 | Self::Scan { .. }

@@ -91,7 +91,7 @@ fn clamped(value: f32, least: f32) -> f32 {
 
 /// The whole number nearest to `value` × `greatest`, in two's complement.
 #[inline(always)]
-fn nearest(value: f32, greatest: u32) -> u32 {
+pub(super) fn nearest(value: f32, greatest: u32) -> u32 {
     // The product is exact in an f64. From 2⁵² on an f64 has no fraction, so adding 1.5 × 2⁵² rounds
     // to even and leaves the integer in the low bits. Unlike a cast, this vectorizes.
     const ROUNDING_BIAS: f64 = (3u64 << 51) as f64;

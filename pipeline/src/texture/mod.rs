@@ -21,6 +21,7 @@
 //! ```
 
 mod access;
+mod attachment;
 mod blocks;
 mod clear;
 mod copy;
@@ -37,6 +38,7 @@ mod tests;
 mod view;
 
 pub(crate) use access::TexelAddresses;
+pub(crate) use attachment::DepthStencilPlanes;
 pub use copy::{BufferLayout, Region};
 pub use format::{Aspect, Format};
 pub use refrast_reference::raster::Compare;

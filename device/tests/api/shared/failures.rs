@@ -199,40 +199,6 @@ fn a_variable_of_a_gigabyte_in_each_invocation_is_refused() {
     assert!(message.contains("too large"), "{message}");
 }
 
-#[test]
-fn a_render_pipeline_is_refused() {
-    let gpu = Gpu::new();
-    let module = gpu.module(
-        "@vertex fn vertex() -> @builtin(position) vec4f { return vec4f(); }
-         @fragment fn fragment() -> @location(0) vec4f { return vec4f(); }",
-    );
-    let descriptor = wgpu::RenderPipelineDescriptor {
-        label: None,
-        layout: None,
-        vertex: wgpu::VertexState {
-            module: &module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module: &module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            targets: &[Some(wgpu::TextureFormat::Rgba8Unorm.into())],
-        }),
-        primitive: Default::default(),
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    };
-    let create = || drop(gpu.device.create_render_pipeline(&descriptor));
-    let message = gpu.catch(ErrorFilter::Internal, create).unwrap().to_string();
-    assert!(message.contains("does not support render pipelines"), "{message}");
-    assert!(survives(&gpu, 2));
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn an_allocation_that_fails_is_an_error() {

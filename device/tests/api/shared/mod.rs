@@ -6,6 +6,7 @@ mod bindings;
 mod buffers;
 mod child;
 mod copies;
+mod draws;
 mod failures;
 mod formats;
 pub mod gpu;

@@ -51,6 +51,34 @@ impl Builder {
         pack(self, &halves)
     }
 
+    /// The integer of the type `code` in the `width` bits of `word` from `first` up.
+    pub(in crate::lower) fn unpack_field(
+        &mut self,
+        word: Register,
+        first: u32,
+        width: u32,
+        code: Number,
+    ) -> Register {
+        let offset = self.constant(first);
+        let count = self.constant(width);
+        BitField::new(self, offset, count).extract(self, word, code == Number::Signed)
+    }
+
+    /// An integer of `width` bits over the last code. The least signed code gives −1, like the next.
+    pub(in crate::lower) fn normalize(
+        &mut self,
+        integer: Register,
+        width: u32,
+        code: Number,
+    ) -> Register {
+        let mut floats = self.on(Number::Float);
+        let whole = floats.unary(Unary::SignedToFloat, integer);
+        let last = floats.constant(last_code(width, code));
+        let value = floats.divide(whole, last);
+        let least = floats.constant(-1.0);
+        if code == Number::Signed { floats.max(value, least) } else { value }
+    }
+
     /// The two 16-bit floats of a word.
     pub(in crate::lower) fn unpack_halves(&mut self, word: Register) -> [Register; 2] {
         let upper = self.binary_with(Binary::ShiftRightUnsigned, word, 16);
@@ -82,9 +110,9 @@ fn pack_clamped(
     pack(builder, &codes)
 }
 
-/// The code that stands for 1, when `count` codes of the type `code` share a word.
-fn last_code(count: usize, code: Number) -> f32 {
-    let magnitude_bits = 32 / count as u32 - u32::from(code == Number::Signed);
+/// The code that stands for 1, among those of the type `code` and of `width` bits.
+fn last_code(width: u32, code: Number) -> f32 {
+    let magnitude_bits = width - u32::from(code == Number::Signed);
     ((1 << magnitude_bits) - 1) as f32
 }
 
@@ -94,7 +122,7 @@ fn pack_normalized(builder: &mut Builder, values: &[Register], code: Number) -> 
     let mut floats = builder.on(Number::Float);
     let encode = |&value: &Register| {
         let clamped = floats.clamp_to(value, least, 1.0);
-        let scaled = floats.scale(clamped, last_code(values.len(), code));
+        let scaled = floats.scale(clamped, last_code(32 / values.len() as u32, code));
         let half = floats.constant(0.5);
         let raised = floats.add(scaled, half);
         let whole = floats.unary(Unary::Floor, raised);
@@ -107,15 +135,9 @@ fn pack_normalized(builder: &mut Builder, values: &[Register], code: Number) -> 
 /// The `count` integers of a word.
 fn unpack(builder: &mut Builder, word: Register, count: usize, code: Number) -> Vec<Register> {
     let width = 32 / count as u32;
-    let extract = |place: u32| {
-        let offset = builder.constant(place * width);
-        let bits = builder.constant(width);
-        BitField::new(builder, offset, bits).extract(builder, word, code == Number::Signed)
-    };
-    (0..count as u32).map(extract).collect()
+    (0..count as u32).map(|place| builder.unpack_field(word, place * width, width, code)).collect()
 }
 
-/// Each code over the last code. The least signed code gives −1, like the one after it.
 fn unpack_normalized(
     builder: &mut Builder,
     word: Register,
@@ -123,13 +145,5 @@ fn unpack_normalized(
     code: Number,
 ) -> Vec<Register> {
     let codes = unpack(builder, word, count, code);
-    let mut floats = builder.on(Number::Float);
-    let decode = |integer: Register| {
-        let whole = floats.unary(Unary::SignedToFloat, integer);
-        let last = floats.constant(last_code(count, code));
-        let value = floats.divide(whole, last);
-        let least = floats.constant(-1.0);
-        if code == Number::Signed { floats.max(value, least) } else { value }
-    };
-    codes.into_iter().map(decode).collect()
+    codes.into_iter().map(|integer| builder.normalize(integer, 32 / count as u32, code)).collect()
 }

@@ -8,6 +8,7 @@ use super::batch::Origin;
 use super::screen::Point;
 use super::setup::Draw;
 use super::triangle::{Equations, Triangle};
+use super::weights::Corners;
 
 /// A value that can be interpolated, such as `f32` or a glam vector.
 pub trait Varying:
@@ -100,40 +101,20 @@ impl<'a, V> Fragment<'a, V> {
     /// The weight of each of the primitive's vertices, with perspective correction.
     #[inline(always)]
     pub fn barycentrics(&self) -> Vec3 {
-        let origins = self.origins();
-        let [a, b, c] = self.window_weights();
-
-        // Divide each weight by its corner's w, and normalize.
-        let a = a / origins[0].w;
-        let b = b / origins[1].w;
-        let c = c / origins[2].w;
-        let sum = a + b + c;
-
-        let corners = [origins[0].weights, origins[1].weights, origins[2].weights];
-        self.in_primitive([a / sum, b / sum, c / sum], corners)
+        self.corners().perspective(self.window_weights()).0
     }
 
     /// The varying that `select` picks, interpolated linearly in the window.
     #[inline]
     pub fn linear<A: Varying>(&self, select: impl Fn(&V) -> A) -> A {
-        // The weights of a piece's corners are linear in clip space. Scale them to the window.
-        let w =
-            Vec3::from(self.vertices().map(|vertex| self.source.draw.vertices[vertex].position.w));
-        let corners = self.origins().map(|origin| origin.weights * w / origin.w);
-        self.mix(self.in_primitive(self.window_weights(), corners), select)
+        self.mix(self.corners().linear(self.window_weights(), self.w()), select)
     }
 
     /// This fragment, evaluated inside its primitive: at the pixel's centre if every sample is
     /// covered, and otherwise at the first that is.
     #[inline]
     pub fn centroid(&self) -> Self {
-        let screen = &self.source.draw.screen;
-        let point = if self.coverage.count_ones() as usize == screen.sample_count() {
-            screen.center(self.pixel)
-        } else {
-            screen.sample(self.pixel, self.coverage.trailing_zeros() as usize)
-        };
-        Self { point, ..*self }
+        Self { point: self.source.draw.screen.centroid(self.pixel, self.coverage), ..*self }
     }
 
     /// How `value` changes along x and y within this pixel's 2×2 quad, as WGSL's `dpdxFine` and
@@ -157,27 +138,19 @@ impl<'a, V> Fragment<'a, V> {
         self.source.equations.weights(self.source.equations.at(self.point))
     }
 
+    /// The w of each of the primitive's vertices.
     #[inline(always)]
-    fn origins(&self) -> [Origin; 3] {
-        if let Some(piece) = self.source.triangle.piece {
-            return self.source.pieces[usize::from(piece)];
-        }
-
-        // The corners of a whole triangle are its vertices.
-        let origin = |vertex: usize, weights| Origin {
-            weights,
-            w: self.source.draw.vertices[vertex].position.w,
-        };
+    fn w(&self) -> [f32; 3] {
+        let w_of = |vertex: usize| self.source.draw.vertices[vertex].position.w;
         let [a, b, c] = self.vertices();
-        [origin(a, Vec3::X), origin(b, Vec3::Y), origin(c, Vec3::Z)]
+        [w_of(a), w_of(b), w_of(c)]
     }
 
-    /// Mixes the triangle's corners by `weights`; each corner is a mix of the primitive's vertices.
-    #[inline]
-    fn in_primitive(&self, weights: [f32; 3], corners: [Vec3; 3]) -> Vec3 {
+    #[inline(always)]
+    fn corners(&self) -> Corners {
         match self.source.triangle.piece {
-            Some(_) => corners[0] * weights[0] + corners[1] * weights[1] + corners[2] * weights[2],
-            None => Vec3::from(weights),
+            Some(piece) => Corners::of_piece(self.source.pieces[usize::from(piece)]),
+            None => Corners::of_vertices(self.w()),
         }
     }
 

@@ -174,6 +174,7 @@ impl Settings {
             fill_rule: self.fill_rule,
             sample_pattern: self.sample_pattern,
             depth_format: self.depth_format,
+            viewport: None,
         };
         if let Some(blend) = &mut pipeline.blend {
             blend.constant = self.color_format.blend_input(blend.constant);

@@ -40,17 +40,20 @@ pub(super) struct Layout {
 impl Layout {
     /// The tiles for a target of the size of `depth`. Their size changes no result.
     pub fn of(depth: &Samples<f32>) -> Self {
-        let large = Self::with_least_bits(depth, LARGE_TILE_BITS);
+        let large = Self::with_least_bits(depth.width(), depth.height(), LARGE_TILE_BITS);
         if large.count() >= MIN_TILES_PER_THREAD * rayon::current_num_threads() {
             large
         } else {
-            Self::with_least_bits(depth, SMALL_TILE_BITS)
+            Self::fixed(depth.width(), depth.height())
         }
     }
 
-    fn with_least_bits(depth: &Samples<f32>, least_bits: u32) -> Self {
-        let width = depth.width();
-        let height = depth.height();
+    /// The tiles for a target of this size, on any number of threads.
+    pub fn fixed(width: u32, height: u32) -> Self {
+        Self::with_least_bits(width, height, SMALL_TILE_BITS)
+    }
+
+    fn with_least_bits(width: u32, height: u32, least_bits: u32) -> Self {
         let least_side = width.max(height).div_ceil(MAX_TILES_PER_SIDE).next_power_of_two();
         let bits = least_bits.max(least_side.ilog2());
         Self { bits, columns: width.div_ceil(1 << bits), rows: height.div_ceil(1 << bits) }
@@ -60,15 +63,17 @@ impl Layout {
         (self.columns * self.rows) as usize
     }
 
+    /// The pixels of a tile: a whole square, even where it overhangs the target.
+    pub fn rect(&self, tile: usize) -> Rect {
+        let side = 1 << self.bits;
+        Rect::new(tile as u32 % self.columns * side, tile as u32 / self.columns * side, side, side)
+    }
+
     /// Each tile of `depth`, with its share of `values`.
     pub fn tiles<'a, T>(&self, depth: &'a mut Samples<f32>, values: Vec<T>) -> Vec<Tile<'a, T>> {
-        let side = 1 << self.bits;
         let mut tiles = Vec::with_capacity(self.count());
         for (depth, values) in self.split(depth).into_iter().zip(values) {
-            let index = tiles.len() as u32;
-            let rect =
-                Rect::new(index % self.columns * side, index / self.columns * side, side, side);
-            tiles.push(Tile { rect, depth, values });
+            tiles.push(Tile { rect: self.rect(tiles.len()), depth, values });
         }
         tiles
     }

@@ -20,8 +20,11 @@
 //! # Ok::<(), refrast_reference::InputError>(())
 //! ```
 //!
-//! A primitive with a NaN or an infinity in any position is dropped. There are no strips, no
-//! stencil and no viewport but the whole target, and a fragment cannot change its depth.
+//! A primitive with a NaN or an infinity in any position is dropped.
+//!
+//! [`Target::draw`] has no strips, no stencil and no viewport but the whole target, and its fragments
+//! cannot change their depth. The reference device has those. It forms primitives with an
+//! [`Assembler`], rasterizes them to quads through a [`Window`], and tests them with a [`Stencil`].
 
 // A draw goes through these files, in this order:
 //
@@ -41,6 +44,7 @@
 //   An edge function, or a doubled area   2^−2·bits square pixels
 //   A sample's position in its pixel      eighths of a pixel
 
+mod assembly;
 mod batch;
 mod bins;
 mod blend;
@@ -57,11 +61,13 @@ mod micro_triangles;
 mod outline;
 mod pipeline;
 mod primitives;
+mod quads;
 mod rect;
 mod samples;
 mod screen;
 mod setup;
 mod shading;
+mod stencil;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -70,7 +76,10 @@ mod tile_cache;
 mod tiles;
 mod tracer;
 mod triangle;
+mod viewport;
+mod weights;
 
+pub use assembly::Assembler;
 pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation};
 pub use conventions::{ClipDepth, FillRule, SamplePattern, sample_positions};
 pub use formats::{Channel, ColorFormat, DepthFormat};
@@ -81,11 +90,14 @@ pub use pipeline::{
     Compare, Cull, DEFAULT_SUBPIXEL_BITS, DepthBias, FrontFace, Pipeline, Topology,
 };
 pub use primitives::Primitives;
+pub use quads::{PixelPoint, Quad, QuadBatch, Window};
 pub use rect::Rect;
 pub use samples::Samples;
+pub use stencil::{Stencil, StencilFace, StencilOperation};
 pub use target::Target;
 pub use texel::Texel;
 pub use tracer::{Outcome, PrimitiveRecord, Tracer};
+pub use viewport::Viewport;
 
 /// The former name of [`PrimitiveRecord`].
 #[deprecated = "renamed to `PrimitiveRecord`"]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Blend, DepthFormat, FillRule, Rect, SamplePattern};
+use super::{Blend, DepthFormat, FillRule, Rect, SamplePattern, Viewport};
 use crate::InputError;
 
 /// The default of [`Pipeline::subpixel_bits`]: vertices snap to 1/256 of a pixel, as in Direct3D 11.
@@ -40,6 +40,8 @@ pub(crate) struct Conventions {
     pub fill_rule: FillRule,
     pub sample_pattern: SamplePattern,
     pub depth_format: DepthFormat,
+    /// The whole target, unless a [`Window`](super::Window) gives another.
+    pub viewport: Option<Viewport>,
 }
 
 impl Default for Pipeline {

@@ -1,12 +1,12 @@
 //! From clip space to fixed-point window coordinates.
 
-use glam::{DVec2, DVec4, Vec4};
+use glam::{DVec2, DVec4, Vec2, Vec4};
 
 use super::clip::Volume;
-use super::{Pipeline, Rect};
+use super::{Pipeline, Rect, Viewport};
 use crate::{InputError, math};
 
-/// How far the guard band reaches from the target's centre, in pixels. With 16 subpixel bits two
+/// How far the guard band reaches from the viewport's centre, in pixels. With 16 subpixel bits two
 /// points then differ by at most 2³¹ units, and an edge function stays within 2⁶².
 const GUARD_BAND: f64 = 16_384.0;
 
@@ -51,8 +51,12 @@ pub(super) struct Screen {
     pub samples: &'static [[u32; 2]],
     /// Vertices snap to steps of 2^−`subpixel_bits` pixels, which may be coarser than a [`Point`].
     subpixel_bits: u32,
-    /// Half the target's size, in subpixel steps.
+    /// Half the viewport's size, in subpixel steps.
     half_size: DVec2,
+    /// The viewport's centre, in subpixel steps.
+    center: DVec2,
+    /// The depths of the near and the far plane, unless they are 0 and 1.
+    depths: Option<[f64; 2]>,
 }
 
 impl Screen {
@@ -60,18 +64,25 @@ impl Screen {
     pub fn new(size: [u32; 3], pipeline: &Pipeline) -> Result<Self, InputError> {
         let [width, height, samples] = size;
         pipeline.validate(width, height)?;
-        let half_size = DVec2::new(width.into(), height.into()) / 2.0;
+        let whole = Viewport::new([0.0; 2], [width as f32, height as f32], [0.0, 1.0]);
+        let viewport = pipeline.conventions.viewport.unwrap_or(whole);
+        let half_size = Vec2::from(viewport.size).as_dvec2() / 2.0;
+        let center = Vec2::from(viewport.origin).as_dvec2() + half_size;
+        let steps_per_pixel = f64::from(1 << pipeline.subpixel_bits);
+        let region = pipeline.region(width, height).intersect(viewport.pixels());
         let bits = pipeline.subpixel_bits.max(SAMPLE_BITS);
         let samples = pipeline.conventions.sample_pattern.positions(samples)?;
         let inset_in_eighths = if samples.len() == 1 { 4 } else { 1 };
         Ok(Self {
             bits,
             inset: inset_in_eighths << (bits - SAMPLE_BITS),
-            region: pipeline.region(width, height),
-            volume: Volume { guard_band: GUARD_BAND / half_size },
+            region: region.unwrap_or(Rect::new(0, 0, 0, 0)),
+            volume: Volume { guard_band: GUARD_BAND / half_size.max(DVec2::splat(0.5)) },
             samples,
             subpixel_bits: pipeline.subpixel_bits,
-            half_size: half_size * f64::from(1 << pipeline.subpixel_bits),
+            half_size: half_size * steps_per_pixel,
+            center: center * steps_per_pixel,
+            depths: (viewport.depths != whole.depths).then(|| viewport.depths.map(f64::from)),
         })
     }
 
@@ -95,11 +106,13 @@ impl Screen {
         let device = DVec2::new(x / w, -y / w).clamp(-limit, limit);
 
         // The viewport transform, into subpixel steps from the top left corner.
-        let steps = device * self.half_size + self.half_size;
+        let steps = device * self.half_size + self.center;
+        let share = (z / w).clamp(0.0, 1.0);
+        let depth = self.depths.map_or(share, |[near, far]| near + share * (far - near));
 
         // Round to a whole step, and widen that to the units of a point.
         let snap = |steps| math::nearest_whole(steps) << (self.bits - self.subpixel_bits);
-        Projected { point: [snap(steps.x), snap(steps.y)], depth: (z / w).clamp(0.0, 1.0) as f32 }
+        Projected { point: [snap(steps.x), snap(steps.y)], depth: depth as f32 }
     }
 
     #[inline]
@@ -117,6 +130,17 @@ impl Screen {
     #[inline]
     pub fn center(&self, pixel: [u32; 2]) -> Point {
         pixel.map(|whole| (whole << self.bits) as i32 + self.half_pixel())
+    }
+
+    /// A point of a pixel that is inside the primitive, which covers the samples in `coverage`: the
+    /// centre if it covers all or none, and else the first that it covers.
+    #[inline]
+    pub fn centroid(&self, pixel: [u32; 2], coverage: u32) -> Point {
+        if coverage == 0 || coverage.count_ones() as usize == self.sample_count() {
+            self.center(pixel)
+        } else {
+            self.sample(pixel, coverage.trailing_zeros() as usize)
+        }
     }
 
     /// The position of one sample of a pixel.

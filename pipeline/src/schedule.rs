@@ -4,9 +4,10 @@
 //! waits, and a wait always ends, however few of the threads ever start.
 
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::Error;
 use crate::machine::Turn;
@@ -47,8 +48,8 @@ struct State {
 
 impl Schedule {
     /// If `is_ordered`, batches wait for each other, so each worker claims only one at a time.
-    pub(crate) fn new(batch_count: u64, threads: usize, is_ordered: bool) -> Self {
-        let workers = batch_count.clamp(1, threads as u64);
+    pub(crate) fn new(batch_count: u64, is_ordered: bool) -> Self {
+        let workers = batch_count.clamp(1, rayon::current_num_threads() as u64);
         // Leave each worker several runs, so that all finish at about the same time.
         let run_length = (batch_count / (8 * workers)).clamp(1, LONGEST_RUN);
         let counter = |value| Counter(AtomicU64::new(value));
@@ -63,12 +64,40 @@ impl Schedule {
         }
     }
 
-    pub(crate) fn worker_count(&self) -> usize {
-        self.holding.len()
+    /// Has this thread, and as many of the rayon pool's as come in time, each do `work`.
+    ///
+    /// This thread never waits in rayon. There it could pick up another job of the caller's, which
+    /// might need a lock that the caller holds.
+    pub(crate) fn run(
+        self,
+        work: impl Fn(&mut Worker) -> Result<(), Error> + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        let shared = Arc::new((self, work));
+        let (schedule, work) = &*shared;
+        for index in 1..schedule.holding.len() {
+            let shared = Arc::clone(&shared);
+            rayon::spawn(move || shared.0.work_as(index, &shared.1));
+        }
+        schedule.work_as(0, work);
+        schedule.finish()
+    }
+
+    /// Does `work` as the worker of this `index`.
+    pub(crate) fn work_as(
+        &self,
+        index: usize,
+        work: impl FnOnce(&mut Worker) -> Result<(), Error>,
+    ) {
+        let Some(mut worker) = self.join(index) else { return };
+        // rayon would answer a panic by ending the process.
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut worker)));
+        if let Err(error) = outcome.unwrap_or(Err(Error::Panicked)) {
+            worker.fail(error);
+        }
     }
 
     /// Starts the worker of this `index`, unless it comes too late to find work.
-    pub(crate) fn join(&self, index: usize) -> Option<Worker<'_>> {
+    fn join(&self, index: usize) -> Option<Worker<'_>> {
         let mut state = self.lock();
         if self.next.0.load(SeqCst) >= self.batch_count || state.error.is_some() {
             return None;
@@ -80,7 +109,7 @@ impl Schedule {
     }
 
     /// Waits for the workers that have started. One of them must have run out of batches.
-    pub(crate) fn finish(&self) -> Result<(), Error> {
+    fn finish(&self) -> Result<(), Error> {
         let idle = self.worker_left.wait_while(self.lock(), |state| state.busy_workers > 0);
         idle.unwrap_or_else(PoisonError::into_inner).error.clone().map_or(Ok(()), Err)
     }
@@ -117,7 +146,7 @@ impl Worker<'_> {
 
     /// Ends the pass with `error`, unless an earlier batch fails too. Those run on, so that the same
     /// error is reported on any number of threads.
-    pub(crate) fn fail(self, error: Error) {
+    fn fail(self, error: Error) {
         let mut state = self.schedule.lock();
         if self.batch < self.schedule.failed.0.fetch_min(self.batch, SeqCst) {
             state.error = Some(error);
@@ -161,5 +190,20 @@ impl Drop for Worker<'_> {
         self.hold(NONE);
         self.schedule.lock().busy_workers -= 1;
         self.schedule.worker_left.notify_all();
+    }
+}
+
+/// A worker that runs a shader many times for one batch, and so keeps its turn to the batch's end.
+pub(crate) struct WholeTurn<'a, 'b>(pub(crate) &'a mut Worker<'b>);
+
+impl Turn for WholeTurn<'_, '_> {
+    fn wait(&mut self) {
+        self.0.wait();
+    }
+
+    fn pass_on(&mut self) {}
+
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
     }
 }

@@ -1,0 +1,77 @@
+//! What the programs of a render pipeline and its fixed functions hand each other.
+
+/// The lanes of a batch of vertices or fragments.
+pub(crate) const GRAPHICS_LANES: usize = 256;
+
+/// The room of a shaded vertex's position, and of each of its varyings.
+pub(crate) const VARYING_BYTES: u32 = 16;
+
+/// A value that a vertex shader is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum VertexInput {
+    VertexIndex,
+    InstanceIndex,
+    /// Where the shaded vertex goes.
+    Address,
+}
+
+/// A value that a fragment shader is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FragmentInput {
+    /// The address of one of the primitive's shaded vertices.
+    Corner(u8),
+    /// The weight of the corner 1 or 2.
+    Weight {
+        interpolation: Interpolation,
+        sampling: Sampling,
+        corner: u8,
+    },
+    Position(u8),
+    FrontFacing,
+    SampleIndex,
+    /// A bit for each covered sample. A helper invocation has none.
+    Coverage,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Interpolation {
+    Perspective,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sampling {
+    Center,
+    Centroid,
+    Sample,
+}
+
+/// A word that a fragment shader writes for each lane.
+#[derive(Clone, Copy)]
+pub(crate) enum FragmentOutput {
+    Color {
+        location: u8,
+        channel: u8,
+    },
+    Depth,
+    /// The samples that it has neither discarded nor masked.
+    Coverage,
+}
+
+impl FragmentOutput {
+    /// The most colour targets.
+    pub(crate) const LOCATIONS: u8 = 8;
+
+    /// The words of all outputs of a batch.
+    pub(crate) const WORDS: u32 = (4 * Self::LOCATIONS as u32 + 2) * GRAPHICS_LANES as u32;
+
+    /// The byte at which the output's row of lanes starts.
+    pub(crate) fn offset(self) -> u32 {
+        let row = match self {
+            Self::Color { location, channel } => 4 * location + channel,
+            Self::Depth => 4 * Self::LOCATIONS,
+            Self::Coverage => 4 * Self::LOCATIONS + 1,
+        };
+        u32::from(row) * 4 * GRAPHICS_LANES as u32
+    }
+}

@@ -1,0 +1,29 @@
+//! Render pipelines and draws.
+//!
+//! A draw goes through these files, in this order:
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `draw` | Assembles the primitives into chunks, and runs a round of chunks at a time |
+//! | `geometry` | Shades a chunk's vertices, and has the reference set its primitives up |
+//! | `fragments` | Shades the quads of a tile, a batch at a time |
+//! | `depth_stencil`, `merge` | Tests the samples, and blends them into the attachments |
+
+mod depth_stencil;
+mod draw;
+mod fragments;
+mod geometry;
+mod merge;
+mod pipeline;
+mod state;
+
+pub use draw::{Draw, IndexBuffer, IndexFormat};
+pub use pipeline::{EntryPoint, RenderPipeline};
+pub use refrast_reference::raster::{
+    Blend, BlendComponent, BlendFactor, BlendOperation, Compare, Cull, DepthBias, FrontFace, Rect,
+    Stencil, StencilFace, StencilOperation, Topology, Viewport,
+};
+pub use state::{
+    ColorTarget, RenderState, StepMode, VertexAttribute, VertexBufferLayout, VertexCode,
+    VertexFormat,
+};
