@@ -17,7 +17,7 @@ fn shards_part_the_cases_and_merge_into_the_whole() {
 
     here.write("1.json", here.run("run hiz --shard 1/2 --json", 0).out);
     here.run("run hiz --shard 2/2 --report 2", 0);
-    assert_eq!(here.run("merge 1.json 2 --json", 0).json()["passed"], ids("list hiz").len());
+    assert_eq!(here.run("merge 1.json 2 --json", 0).json()["passed"], 2 * ids("list hiz").len());
     here.run("merge 1.json", 2).warns(&["2/2 is missing"]);
     here.run("run --shard 0/2", 2).warns(&["K from 1 to N"]);
     here.write("later.json", r#"{"version": 2}"#);
@@ -29,6 +29,10 @@ fn shards_part_the_cases_and_merge_into_the_whole() {
 fn a_hostile_name_stays_text_and_names_no_file() {
     let here = Workspace::new();
     here.write("cases/<script>alert(1)&\u{1}.toml", TRI);
+    // A twin skips a target that is wider than WebGPU's default limit.
+    let wide = "stage = 'raster'\n[params]\nwidth = 9000\nheight = 1\n\
+        [inputs]\npositions = [[-1, -1, 0.5, 1], [3, -1, 0.5, 1], [-1, 3, 0.5, 1]]";
+    here.write("cases/wide.toml", wide);
     here.run("run cases/../cases --report out --junit out.xml", 1);
     assert_eq!(here.files("out"), ["out/index.html", "out/report.json"]);
     let page = String::from_utf8(here.read("out/index.html")).unwrap();

@@ -3,12 +3,12 @@
 use crate::workspace::{TRI, Workspace};
 
 #[test]
-fn without_an_adapter_the_goldens_are_checked_and_the_rest_is_skipped() {
+fn without_an_adapter_the_twins_run_on_the_reference_device() {
     let here = Workspace::new();
     let cases = here.run("list", 0).out.lines().count();
     let printed = here.run("run --json", 0);
-    let report = printed.warns(&["lavapipe"]).json();
-    assert_eq!([&report["passed"], &report["failed"], &report["skipped"]], [cases, 0, cases]);
+    let report = printed.warns(&["reference device", "lavapipe"]).json();
+    assert_eq!([&report["passed"], &report["failed"], &report["skipped"]], [2 * cases, 0, 0]);
     for key in ["id", "stage", "adapter", "status"] {
         assert!(report["cases"][0][key].is_string(), "{key}");
     }
@@ -31,7 +31,7 @@ fn an_adapter_that_is_asked_for_and_missing_is_status_3() {
 }
 
 #[test]
-fn the_reference_device_needs_no_driver_and_is_used_only_when_named() {
+fn the_reference_device_can_be_asked_for_by_name() {
     let here = Workspace::new();
     let report = here.run("run hiz/odd-size --adapter RefRast --json", 0).json();
     assert_eq!([&report["passed"], &report["skipped"]], [2, 0]);

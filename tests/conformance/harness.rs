@@ -1,4 +1,5 @@
-//! Tests that need an adapter or the third-party assets. Without them they show as ignored.
+//! Tests that need an adapter or the third-party assets. Without a driver they run on the reference
+//! device, and without the assets they show as ignored.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -36,7 +37,7 @@ impl Test {
                 let is_missing = Command::new(program).arg("--version").output().is_err();
                 Self::Plain(name, test)
                     .trial(module)
-                    .with_ignored_flag(is_missing || ADAPTERS.is_empty())
+                    .with_ignored_flag(is_missing || SYSTEM_ADAPTERS.is_empty())
             }
             Self::Gpu(name, test) => on_each_adapter(format!("{module}::{name}"), test),
             Self::Assets(name, test) => {
@@ -47,16 +48,23 @@ impl Test {
                 Trial::test(format!("{module}::{name}"), run).with_ignored_flag(no_assets)
             }
             Self::GpuAndAssets(name, test) => {
-                let trial =
-                    on_each_adapter(format!("{module}::{name}"), move |gpu| test(gpu, &assets));
-                let ignored = no_assets || trial.has_ignored_flag();
-                trial.with_ignored_flag(ignored)
+                on_each_adapter(format!("{module}::{name}"), move |gpu| test(gpu, &assets))
+                    .with_ignored_flag(no_assets)
             }
         }
     }
 }
 
-static ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(gpu::adapters);
+static SYSTEM_ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(gpu::adapters);
+
+/// The system's adapters or, where it has none and none is required, the reference device.
+static ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(|| {
+    let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");
+    if SYSTEM_ADAPTERS.is_empty() && !required {
+        return vec![refrast::reference_adapter()];
+    }
+    SYSTEM_ADAPTERS.clone()
+});
 
 /// Opened on first use. One test at a time has each device, so that it may replace a shader.
 static DEVICES: LazyLock<Vec<Mutex<Option<Gpu>>>> =
@@ -82,7 +90,6 @@ pub fn is_first(gpu: &Gpu) -> bool {
 
 /// A test that runs `test` on every adapter.
 pub fn on_each_adapter(name: String, test: impl Fn(&Gpu) + Send + 'static) -> Trial {
-    let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");
     let run = move || {
         assert!(!DEVICES.is_empty(), "there is no adapter; `tools/with-gpu` installs one");
         for (adapter, device) in ADAPTERS.iter().zip(DEVICES.iter()) {
@@ -96,7 +103,7 @@ pub fn on_each_adapter(name: String, test: impl Fn(&Gpu) + Send + 'static) -> Tr
         }
         Ok(())
     };
-    Trial::test(name, run).with_ignored_flag(!required && ADAPTERS.is_empty())
+    Trial::test(name, run)
 }
 
 /// Prints the adapter's name if it is dropped by a panic.

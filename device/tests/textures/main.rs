@@ -1,4 +1,4 @@
-//! Textures through wgpu: the same WGSL on the reference device and on Vulkan's software adapters.
+//! Textures, and draws into them: the same work on the reference device and on Vulkan's software adapters.
 //!
 //! Without such an adapter the comparisons show as ignored, or fail if `REFRAST_REQUIRE_GPU=1`.
 
@@ -9,6 +9,7 @@ mod formats;
 mod image;
 mod levels;
 mod reads;
+mod states;
 mod stores;
 mod tolerance;
 
@@ -26,8 +27,14 @@ fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
 }
 
 fn main() -> std::process::ExitCode {
-    let modules =
-        [formats::trials, stores::trials, dimensions::trials, levels::trials, depth::trials];
+    let modules = [
+        formats::trials,
+        stores::trials,
+        dimensions::trials,
+        levels::trials,
+        depth::trials,
+        states::trials,
+    ];
     let trials = modules.into_iter().flat_map(|trials| trials()).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -157,7 +157,7 @@ enum Value {
     Pointer(Pointer),
     Texture(u32),
     Sampler(u32),
-    /// A variable that naga counts as unused, as in `let p = &v[i]` alone. It need not be bound.
+    /// A variable that naga counts as unused, because nothing names or follows the pointer to it.
     Unused,
 }
 

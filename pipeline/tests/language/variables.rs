@@ -32,17 +32,6 @@ fn pointers_reach_members_columns_and_elements() {
 }
 
 #[test]
-fn a_variable_that_is_only_named_needs_no_binding() {
-    let source = "
-        @group(1) @binding(0) var<storage> unused: array<u32>;
-        fn f(i: u32) -> u32 {
-            let element = &unused[i];
-            return i;
-        }";
-    each(source, |i| i);
-}
-
-#[test]
 fn a_variable_starts_as_zero_in_each_call_and_each_turn() {
     let source = "
         fn count(i: u32) -> u32 {

@@ -83,9 +83,10 @@ pub fn run(args: &Args) -> Result<Exit> {
     files.retain(|file| args.shard.is_none_or(|shard| shard.holds(file.id())));
 
     // Run them.
-    let adapters = args.device.adapters()?;
+    let mut adapters = args.device.adapters()?;
     if adapters.is_empty() {
-        notice!("note: the GPU half is skipped, because {HOW_TO_GET_A_DRIVER}");
+        notice!("note: the twins run on the reference device, because {HOW_TO_GET_A_DRIVER}");
+        adapters.push(refrast::reference_adapter());
     }
     ctrlc::set_handler(|| {
         // The reference cannot be stopped within a case, so a second Ctrl-C does not wait for it.
@@ -162,9 +163,6 @@ fn run_cases(
         outcomes.push(against_golden(args, &subject)?);
         for (supervisor, adapter) in supervisors.iter_mut().zip(adapters) {
             outcomes.extend(on_adapter(args, &subject, supervisor, adapter, expectations)?);
-        }
-        if adapters.is_empty() {
-            outcomes.push(Outcome::skipped(&subject, "none", "there is no adapter"));
         }
     }
     bar.finish_and_clear();

@@ -71,5 +71,6 @@ fn blesses_at_once_lose_nothing_of_each_other() {
     for mut bless in (0..CASES).map(start).collect::<Vec<_>>() {
         assert!(bless.wait().unwrap().success());
     }
-    assert_eq!(here.run("run cases --json", 0).json()["passed"], CASES);
+    // Each case passes against its golden, and on the reference device.
+    assert_eq!(here.run("run cases --json", 0).json()["passed"], 2 * CASES);
 }

@@ -3,6 +3,7 @@
 use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, PrimitiveTopology, TextureAspect, TextureFormat, VertexFormat};
 
+use super::formats::color_formats;
 use super::gpu::{Gpu, attachment_descriptor, cleared, texture_descriptor, whole_view};
 use super::wgpu;
 
@@ -59,11 +60,11 @@ impl Scene<'_> {
     fn draw_into(
         &self,
         gpu: &Gpu,
-        format: TextureFormat,
+        target: impl Into<wgpu::ColorTargetState>,
         attachments: &[Option<wgpu::RenderPassColorAttachment>],
         record: impl FnOnce(&mut wgpu::RenderPass),
     ) {
-        let pipeline = self.pipeline(gpu, &vec![Some(format.into()); attachments.len()]);
+        let pipeline = self.pipeline(gpu, &vec![Some(target.into()); attachments.len()]);
         gpu.submit(|encoder| {
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 color_attachments: attachments,
@@ -357,4 +358,23 @@ fn eight_targets_each_get_their_own_output() {
     Scene { source: &source, ..Default::default() }.draw_into(&gpu, format, &attachments, cover);
     let texels = targets.map(|target| gpu.read_texels(&target, 0, TextureAspect::All)[0]);
     assert_eq!(texels, [1, 2, 3, 4, 5, 6, 7, 8]);
+}
+
+#[test]
+fn every_blendable_format_is_blended() {
+    let gpu = Gpu::new();
+    let source = "@fragment fn paint() -> @location(0) vec4f { return vec4f(0.5, 0.0, 0.0, 0.5); }";
+    let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
+    let formats = color_formats(&gpu, usage, wgpu::TextureFormatFeatureFlags::BLENDABLE);
+    assert!(formats.len() >= 9);
+    for format in formats {
+        let view = whole_view(&gpu.texture(&attachment_descriptor(format, [1, 1, 1])));
+        let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let target = wgpu::ColorTargetState { blend, ..format.into() };
+        let attachments = [Some(cleared(&view, [0.5; 4]))];
+        Scene { source, ..Default::default() }.draw_into(&gpu, target, &attachments, cover);
+        // The coarsest codes here, sRGB's, are 1/130 apart. Each of two writes may miss by half that.
+        let [red, ..] = gpu.load(&view, "texture_2d<f32>", "vec2(0), 0");
+        assert!((red - 0.75).abs() <= 1.0 / 130.0, "{format:?}: {red}");
+    }
 }

@@ -47,7 +47,7 @@ fn load(gpu: &Gpu, texture: &wgpu::Texture, x: u32) -> [f32; 4] {
 }
 
 /// The colour formats that have these usages and flags.
-fn color_formats(gpu: &Gpu, usages: TextureUsages, flags: Flags) -> Vec<TextureFormat> {
+pub fn color_formats(gpu: &Gpu, usages: TextureUsages, flags: Flags) -> Vec<TextureFormat> {
     let has_them = |&format: &TextureFormat| {
         let features = gpu.adapter.get_texture_format_features(format);
         features.allowed_usages.contains(usages) && features.flags.contains(flags)
@@ -68,7 +68,8 @@ fn two_texels(gpu: &Gpu, format: TextureFormat) -> (wgpu::Texture, Vec<u8>) {
 fn no_capability_lacks_a_test() {
     let adapter = Gpu::new().adapter;
     let storage = Flags::STORAGE_READ_ONLY | Flags::STORAGE_WRITE_ONLY | Flags::STORAGE_READ_WRITE;
-    let tested = storage | Flags::FILTERABLE | Flags::MULTISAMPLE_X4 | Flags::MULTISAMPLE_RESOLVE;
+    let attachment = Flags::BLENDABLE | Flags::MULTISAMPLE_X4 | Flags::MULTISAMPLE_RESOLVE;
+    let tested = storage | attachment | Flags::FILTERABLE;
     for format in COLOR_FORMATS {
         assert!(tested.contains(adapter.get_texture_format_features(format).flags), "{format:?}");
     }
