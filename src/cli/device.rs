@@ -64,6 +64,10 @@ impl Replacement {
     }
 }
 
+fn is_driver_required() -> bool {
+    std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1")
+}
+
 /// Opens `adapter`, with these shaders.
 pub fn open(adapter: &Adapter, replacements: &[Replacement]) -> Result<Gpu> {
     let gpu = adapter.open().with_context(|| adapter.to_string())?;
@@ -103,10 +107,19 @@ impl DeviceArgs {
         if let Some(text) = &self.adapter {
             return Self::matching(text);
         }
-        let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1")
-            || !self.replacements().is_empty();
+        let required = is_driver_required() || !self.replacements().is_empty();
         let all = if required { Self::matching("all")? } else { gpu::adapters() };
         Ok(all.into_iter().take(1).collect())
+    }
+
+    /// The adapters asked for. If the machine has none and none is required, says so and gives the
+    /// reference device.
+    pub fn adapters_or_reference_device(&self) -> Result<Vec<Adapter>, NoAdapter> {
+        if self.adapter.is_none() && !is_driver_required() && gpu::adapters().is_empty() {
+            notice!("note: the twins run on the reference device, because {HOW_TO_GET_A_DRIVER}");
+            return Ok(vec![refrast::reference_adapter()]);
+        }
+        self.adapters()
     }
 
     /// Opens every adapter asked for.

@@ -6,6 +6,10 @@ use crate::Error;
 
 /// A device with WebGPU's default features and limits.
 pub struct Gpu {
+    /// The instance that it came from.
+    pub instance: wgpu::Instance,
+    /// Its adapter.
+    pub adapter: wgpu::Adapter,
     /// The device.
     pub device: wgpu::Device,
     /// The device's queue.
@@ -19,7 +23,8 @@ impl Gpu {
     /// If one of its environment variables has a bad value.
     pub fn reference() -> Result<Self, Error> {
         let instance = refrast_device::wgpu30::instance();
-        Self::open(&block_on(instance.request_adapter(&Default::default()))?)
+        let adapter = block_on(instance.request_adapter(&Default::default()))?;
+        Self::open(instance, adapter)
     }
 
     /// Opens lavapipe, Mesa's Vulkan driver for the CPU.
@@ -29,15 +34,16 @@ impl Gpu {
     pub fn lavapipe() -> Result<Self, Error> {
         let instance = wgpu::Instance::default();
         let adapters = block_on(instance.enumerate_adapters(wgpu::Backends::VULKAN));
-        let adapter = adapters.iter().find(|adapter| adapter.get_info().driver == "llvmpipe");
+        let adapter = adapters.into_iter().find(|adapter| adapter.get_info().driver == "llvmpipe");
         Self::open(
+            instance,
             adapter.ok_or("there is no lavapipe; `tools/with-software-adapters` installs it")?,
         )
     }
 
-    fn open(adapter: &wgpu::Adapter) -> Result<Self, Error> {
+    fn open(instance: wgpu::Instance, adapter: wgpu::Adapter) -> Result<Self, Error> {
         let (device, queue) = block_on(adapter.request_device(&Default::default()))?;
-        Ok(Self { device, queue })
+        Ok(Self { instance, adapter, device, queue })
     }
 
     /// The bytes of a buffer that can be mapped for reading, once all submitted work is done.

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use refrast_programs::Error;
 use refrast_programs::gpu::Gpu;
 use refrast_programs::vello_scene::{self, Painter};
+use refrast_programs::{Error, egui_scene};
 
 fn main() -> ExitCode {
     let Some(folder) = std::env::args_os().nth(1).map(PathBuf::from) else {
@@ -31,6 +31,12 @@ fn write_all(folder: &Path) -> Result<(), Error> {
 }
 
 fn write_pictures(gpu: &Gpu, adapter: &str, folder: &Path) -> Result<(), Error> {
+    let start = Instant::now();
+    let picture = egui_scene::draw(gpu)?;
+    let path = folder.join(format!("egui-{adapter}.png"));
+    println!("{}: {} ms", path.display(), start.elapsed().as_millis());
+    picture.write_png(&path)?;
+
     let start = Instant::now();
     let mut painter = Painter::new(gpu)?;
     println!("vello's pipelines on {adapter}: {} ms", start.elapsed().as_millis());

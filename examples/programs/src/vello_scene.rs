@@ -52,7 +52,7 @@ impl<'a> Painter<'a> {
     /// # Errors
     /// If vello fails, or the device is lost.
     pub fn draw(&mut self, antialiasing_method: AaConfig) -> Result<Picture, Error> {
-        let Gpu { device, queue } = self.gpu;
+        let Gpu { device, queue, .. } = self.gpu;
         let width = PANEL * PANELS[0].len() as u32;
         let height = PANEL * PANELS.len() as u32;
         let texture = device.create_texture(&wgpu::TextureDescriptor {

@@ -16,7 +16,7 @@ use refrast::{Scene, Subject};
 use supervisor::{INTERRUPTED, Supervisor};
 
 use super::console;
-use super::device::{DeviceArgs, HOW_TO_GET_A_DRIVER};
+use super::device::DeviceArgs;
 use super::exit::Exit;
 use super::max_open::MaxOpenArgs;
 use super::publish::PublishArgs;
@@ -83,11 +83,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     files.retain(|file| args.shard.is_none_or(|shard| shard.holds(file.id())));
 
     // Run them.
-    let mut adapters = args.device.adapters()?;
-    if adapters.is_empty() {
-        notice!("note: the twins run on the reference device, because {HOW_TO_GET_A_DRIVER}");
-        adapters.push(refrast::reference_adapter());
-    }
+    let adapters = args.device.adapters_or_reference_device()?;
     ctrlc::set_handler(|| {
         // The reference cannot be stopped within a case, so a second Ctrl-C does not wait for it.
         if INTERRUPTED.swap(true, Ordering::SeqCst) {

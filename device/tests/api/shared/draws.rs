@@ -378,3 +378,21 @@ fn every_blendable_format_is_blended() {
         assert!((red - 0.75).abs() <= 1.0 / 130.0, "{format:?}: {red}");
     }
 }
+
+#[test]
+fn an_endless_loop_in_a_fragment_shader_loses_the_device() {
+    let gpu = Gpu::on(&super::build(&refrast_device::Builder::new().loop_budget(10_000)).unwrap());
+    let source = "
+        @fragment fn paint(@builtin(position) place: vec4f) -> @location(0) u32 {
+            while place.x > 100.0 {}
+            return 1u;
+        }";
+    let scene = Scene { source, ..Default::default() };
+    assert_eq!(scene.draw(&gpu, cover), [[1; 4]; 4]);
+
+    let buffer = gpu.empty_buffer(4, BufferUsages::MAP_READ);
+    let wide =
+        whole_view(&gpu.texture(&attachment_descriptor(TextureFormat::R32Uint, [200, 200, 1])));
+    scene.draw_into(&gpu, TextureFormat::R32Uint, &[Some(cleared(&wide, [0.0; 4]))], cover);
+    assert!(gpu.map(buffer.slice(..), wgpu::MapMode::Read).is_err());
+}
