@@ -33,7 +33,8 @@ fn widgets(ui: &mut egui::Ui) {
     ui.checkbox(&mut true, "Depth test");
     ui.add(egui::Slider::new(&mut 0.4, 0.0..=1.0).text("Roughness"));
     ui.add(egui::ProgressBar::new(0.7).desired_width(200.0).show_percentage());
-    ui.text_edit_singleline(&mut String::from("fn main() {}"));
+    let label = ui.label("Source");
+    ui.text_edit_singleline(&mut String::from("fn main() {}")).labelled_by(label.id);
     egui::ScrollArea::vertical().max_height(90.0).show(ui, |ui| {
         for row in 0..12 {
             ui.colored_label(Color32::from_rgb(255, 20 * row, 80), format!("Row {row}"));

@@ -28,7 +28,7 @@ const GLSL: &str = "#version 450
 /// Runs one workgroup on the words 10, 20, 30 and 40.
 fn run(source: ShaderSource, entry_point: &str, constants: &[(&str, f64)]) -> Vec<u32> {
     let gpu = Gpu::reference().unwrap();
-    let Gpu { device, queue } = &gpu;
+    let Gpu { device, queue, .. } = &gpu;
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
