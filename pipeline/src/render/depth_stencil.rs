@@ -2,6 +2,7 @@
 
 use super::draw::Drawing;
 use super::{Compare, RenderState};
+use crate::lanes::lanes_of;
 use crate::texture::DepthStencilPlanes;
 
 /// When the tests run. Whichever it is, the result is as if they ran after the fragment shader.
@@ -57,7 +58,7 @@ impl<'a> Tests<'a> {
     }
 
     /// The samples of `coverage` whose depth passes, as things stand. Nothing is stored.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cull(&self, pixel: [u32; 2], coverage: u8, depths: &[f32; 4]) -> u8 {
         let Some(planes) = self.planes.filter(|_| self.tests_depth) else { return coverage };
         keep(coverage, |sample| {
@@ -67,7 +68,7 @@ impl<'a> Tests<'a> {
     }
 
     /// Tests the samples of `coverage` and stores what they leave. Returns those that pass.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(
         &self,
         pixel: [u32; 2],
@@ -104,7 +105,7 @@ impl<'a> Tests<'a> {
 #[inline(always)]
 fn keep(coverage: u8, mut passes: impl FnMut(usize) -> bool) -> u8 {
     let mut kept = 0;
-    for sample in crate::lanes::lanes_of(u64::from(coverage & 0xf)) {
+    for sample in lanes_of(u64::from(coverage & 0xf)) {
         kept |= u8::from(passes(sample % 4)) << sample;
     }
     kept

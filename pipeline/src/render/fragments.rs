@@ -7,36 +7,19 @@ use refrast_reference::raster::{PixelPoint, Quad};
 
 use super::depth_stencil::{Tests, Timing};
 use super::draw::Drawing;
+use super::fragment_shader::{Fragment, Shader};
 use super::geometry::Chunk;
 use super::merge::{self, Outputs};
 use crate::Error;
-use crate::lanes::{BLOCK, bits_where};
-use crate::machine::{Machine, Mask, Nobody};
-use crate::numbers::Exact;
-use crate::program::{
-    FragmentInput, FragmentOutput, GRAPHICS_LANES, Input, Interpolation, Sampling,
-};
-use crate::schedule::{WholeTurn, Worker};
+use crate::lanes::{BLOCK, bits_where, lanes_of};
+use crate::machine::Mask;
+use crate::program::{FragmentOutput, GRAPHICS_LANES};
+use crate::schedule::Worker;
 use crate::stage::{Stage, ThreadResources};
 
-/// One invocation of the fragment shader.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Fragment {
-    pub(super) pixel: [u32; 2],
-    /// The samples that it may still write. A helper invocation has none.
-    pub(super) samples: u8,
-    /// The samples that the shader is told of: `samples`, before any early test.
-    coverage: u8,
-    sample_index: u8,
-    front_facing: bool,
-    /// The depth of each covered sample, if that is tested.
-    depths: [f32; 4],
-    /// The addresses of the primitive's shaded vertices.
-    corners: [u32; 3],
-    position: [f32; 4],
-    /// The weights of the second and third vertex, by interpolation and sampling.
-    weights: [[[f32; 2]; 3]; 2],
-}
+/// The fragments that a thread gathers ahead, if their shader must wait for the tiles before. It can
+/// then rasterize while another thread shades.
+const GATHERED_AHEAD: usize = 128 * GRAPHICS_LANES;
 
 /// Draws each of `tiles` that the worker claims.
 pub(super) fn draw_tiles(
@@ -56,6 +39,7 @@ pub(super) fn draw_tiles(
         drawing,
         tests: Tests::new(drawing),
         fragments: Vec::with_capacity(GRAPHICS_LANES),
+        limit: if stage.is_some_and(Stage::is_ordered) { GATHERED_AHEAD } else { GRAPHICS_LANES },
         samples_passed: 0,
     };
 
@@ -77,95 +61,13 @@ pub(super) fn draw_tiles(
     Ok(())
 }
 
-/// The fragment shader on one thread.
-struct Shader<'a> {
-    stage: &'a Stage,
-    machine: Machine<'a, Exact, Nobody>,
-    outputs: Outputs<'a>,
-    reads_position: bool,
-    /// The weights that it reads.
-    weights: Vec<(Interpolation, Sampling)>,
-}
-
-impl<'a> Shader<'a> {
-    fn new(
-        stage: &'a Stage,
-        resources: &'a ThreadResources,
-        worker: &mut Worker,
-    ) -> Result<Self, Error> {
-        let mut reads_position = false;
-        let mut weights = Vec::new();
-        for (_, input) in &stage.program.code.inputs {
-            match *input {
-                Input::Fragment(FragmentInput::Position(_)) => reads_position = true,
-                Input::Fragment(FragmentInput::Weight { interpolation, sampling, .. })
-                    if !weights.contains(&(interpolation, sampling)) =>
-                {
-                    weights.push((interpolation, sampling));
-                }
-                _ => {}
-            }
-        }
-        let turn = &mut WholeTurn(worker);
-        let machine = resources.machine(Exact::new(), Nobody, turn, |_, lane| lane as u32)?;
-        Ok(Self { stage, machine, outputs: Outputs(&resources.own[0]), reads_position, weights })
-    }
-
-    /// Fills in what the shader reads of one pixel of a quad. `own` is the point that it shades.
-    #[inline]
-    fn interpolate(&self, fragment: &mut Fragment, quad: &Quad, pixel: usize, own: PixelPoint) {
-        if self.reads_position {
-            let [x, y] = quad.position(pixel, own);
-            fragment.position = [x, y, quad.depth(pixel, own), quad.perspective(pixel, own).1];
-        }
-        for &(interpolation, sampling) in &self.weights {
-            let at = match sampling {
-                Sampling::Center => PixelPoint::Center,
-                Sampling::Centroid if own == PixelPoint::Center => PixelPoint::Centroid,
-                Sampling::Centroid | Sampling::Sample => own,
-            };
-            let weights = match interpolation {
-                Interpolation::Perspective => quad.perspective(pixel, at).0,
-                Interpolation::Linear => quad.linear(pixel, at),
-            };
-            fragment.weights[interpolation as usize][sampling as usize] = [weights.y, weights.z];
-        }
-    }
-
-    fn set_inputs(&self, fragments: &[Fragment]) {
-        for &(register, input) in &self.stage.program.code.inputs {
-            let Input::Fragment(input) = input else { continue };
-            let words = self.machine.input(register);
-            let fill = |word_of: &dyn Fn(&Fragment) -> u32| {
-                words
-                    .iter()
-                    .zip(fragments)
-                    .for_each(|(word, fragment)| word.set(word_of(fragment)));
-            };
-            match input {
-                FragmentInput::Corner(corner) => {
-                    fill(&|fragment| fragment.corners[corner as usize])
-                }
-                FragmentInput::Position(axis) => {
-                    fill(&|fragment| fragment.position[axis as usize].to_bits());
-                }
-                FragmentInput::Weight { interpolation, sampling, corner } => fill(&|fragment| {
-                    let weights = fragment.weights[interpolation as usize][sampling as usize];
-                    weights[corner as usize - 1].to_bits()
-                }),
-                FragmentInput::FrontFacing => fill(&|fragment| fragment.front_facing.into()),
-                FragmentInput::SampleIndex => fill(&|fragment| fragment.sample_index.into()),
-                FragmentInput::Coverage => fill(&|fragment| fragment.coverage.into()),
-            }
-        }
-    }
-}
-
 /// The quads that wait to be shaded.
 struct Batch<'a> {
     drawing: &'a Drawing,
     tests: Tests<'a>,
     fragments: Vec<Fragment>,
+    /// How many fragments may wait.
+    limit: usize,
     samples_passed: u64,
 }
 
@@ -180,87 +82,92 @@ impl Batch<'_> {
         worker: &mut Worker,
     ) -> Result<(), Error> {
         let linked = &*self.drawing.draw.pipeline.0;
-        let fragments = [0, 1, 2, 3].map(|pixel| self.test_early(quad, pixel));
+
+        // Step 1: the tests that run before the shader.
+        let coverage = quad.coverage().map(|samples| samples & linked.state.sample_mask as u8);
+        let mut depths = [[0.0; 4]; 4];
+        let mut left = [0; 4];
+        for pixel in (0..4).filter(|&pixel| coverage[pixel] != 0) {
+            left[pixel] = self.test_early(quad, pixel, coverage[pixel], &mut depths[pixel]);
+        }
         let Some(shader) = shader else {
-            self.samples_passed += sample_count(&fragments);
+            self.samples_passed += u64::from(u32::from_ne_bytes(left).count_ones());
             return Ok(());
         };
 
-        let stride = linked.vertex_stride();
-        let corners = quad.vertices().map(|vertex| chunk.address + vertex as u32 * stride);
+        // Step 2: the invocations.
         let runs = if linked.traits.is_per_sample { self.drawing.samples } else { 1 };
         for sample_index in 0..runs {
             let (own, samples) = match runs {
                 1 => (PixelPoint::Center, !0),
                 _ => (PixelPoint::Sample(sample_index), 1 << sample_index),
             };
-            if fragments.iter().all(|fragment| fragment.samples & samples == 0) {
+            if left.iter().all(|left| left & samples == 0) {
                 continue;
             }
-            for (pixel, fragment) in fragments.iter().enumerate() {
-                let mut fragment = Fragment { corners, sample_index, ..*fragment };
-                fragment.samples &= samples;
-                fragment.coverage &= samples;
+            let stride = linked.vertex_stride();
+            let corners = quad.vertices().map(|vertex| chunk.address + vertex as u32 * stride);
+            let first = self.fragments.len();
+            self.fragments.resize(first + 4, Fragment::default());
+            for (pixel, fragment) in self.fragments[first..].iter_mut().enumerate() {
+                fragment.pixel = quad.pixel(pixel);
+                fragment.samples = left[pixel] & samples;
+                fragment.coverage = coverage[pixel] & samples;
+                fragment.sample_index = sample_index;
+                fragment.front_facing = quad.front_facing();
+                fragment.depths = depths[pixel];
+                fragment.corners = corners;
                 if fragment.samples != 0 || linked.traits.needs_helpers {
-                    shader.interpolate(&mut fragment, quad, pixel, own);
+                    shader.interpolate(fragment, quad, pixel, own);
                 }
-                self.fragments.push(fragment);
             }
-            if self.fragments.len() == GRAPHICS_LANES {
+            if self.fragments.len() == self.limit {
                 self.flush(shader, worker)?;
             }
         }
         Ok(())
     }
 
-    /// One pixel of a quad, with the samples that are left after the tests that run before the shader.
+    /// The samples of one pixel that the early tests leave. Fills in their depths, if those matter.
     #[inline(always)]
-    fn test_early(&self, quad: &Quad, pixel: usize) -> Fragment {
-        let coverage =
-            quad.coverage()[pixel] & self.drawing.draw.pipeline.0.state.sample_mask as u8;
-        let front_facing = quad.front_facing();
-        let place = quad.pixel(pixel);
-        let mut depths = [0.0; 4];
+    fn test_early(&self, quad: &Quad, pixel: usize, coverage: u8, depths: &mut [f32; 4]) -> u8 {
         if self.tests.tests_depth() {
-            for sample in crate::lanes::lanes_of(coverage.into()) {
+            for sample in lanes_of(coverage.into()) {
                 depths[sample % 4] = quad.depth(pixel, PixelPoint::Sample(sample as u8));
             }
         }
-        let samples = match self.tests.timing {
-            Timing::Early => self.tests.apply(place, coverage, &depths, front_facing),
-            Timing::CullEarly => self.tests.cull(place, coverage, &depths),
+        match self.tests.timing {
+            Timing::Early => {
+                self.tests.apply(quad.pixel(pixel), coverage, depths, quad.front_facing())
+            }
+            Timing::CullEarly => self.tests.cull(quad.pixel(pixel), coverage, depths),
             Timing::Late => coverage,
-        };
-        Fragment { pixel: place, samples, coverage, front_facing, depths, ..Fragment::default() }
+        }
     }
 
     /// Shades the quads, tests them if that is still to do, and merges them in their order.
     fn flush(&mut self, shader: &mut Shader, worker: &mut Worker) -> Result<(), Error> {
         let drawing = self.drawing;
         let count = self.fragments.len();
-        if count == 0 {
-            return Ok(());
-        }
-
-        // Step 1: shade. Helper invocations run only if there are derivatives to take.
-        shader.set_inputs(&self.fragments);
-        let mut lanes = Mask::first(count);
         self.fragments.resize(count.next_multiple_of(BLOCK), Fragment::default());
-        if !drawing.draw.pipeline.0.traits.needs_helpers {
-            for (block, fragments) in self.fragments.as_chunks::<BLOCK>().0.iter().enumerate() {
-                lanes.set_block(block, bits_where(|lane| fragments[lane].samples != 0));
+        for (batch, fragments) in self.fragments.chunks_mut(GRAPHICS_LANES).enumerate() {
+            // Step 1: shade. Helper invocations run only if there are derivatives to take.
+            let mut lanes = Mask::first(GRAPHICS_LANES.min(count - batch * GRAPHICS_LANES));
+            if !drawing.draw.pipeline.0.traits.needs_helpers {
+                for (block, fragments) in fragments.as_chunks::<BLOCK>().0.iter().enumerate() {
+                    lanes.set_block(block, bits_where(|lane| fragments[lane].samples != 0));
+                }
             }
-        }
-        let run = shader.machine.run(lanes, drawing.loop_budget, &mut WholeTurn(worker));
-        shader.stage.outcome(run, drawing.loop_budget)?;
+            shader.run(fragments, lanes, drawing.loop_budget, worker)?;
 
-        // Step 2: test and merge.
-        for (block, fragments) in self.fragments.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-            if self.tests.timing != Timing::Early {
-                test_late(drawing, &self.tests, fragments, &shader.outputs, block);
+            // Step 2: test and merge.
+            for (block, fragments) in fragments.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                if self.tests.timing != Timing::Early {
+                    test_late(drawing, &self.tests, fragments, &shader.outputs, block);
+                }
+                self.samples_passed += sample_count(fragments);
+                merge::merge(drawing, fragments, &shader.outputs, block);
             }
-            self.samples_passed += sample_count(fragments);
-            merge::merge(drawing, fragments, &shader.outputs, block);
         }
         self.fragments.clear();
         Ok(())

@@ -6,10 +6,11 @@ use refrast_reference::glam::Vec4;
 
 use super::ColorTarget;
 use super::draw::Drawing;
-use super::fragments::Fragment;
+use super::fragment_shader::Fragment;
 use crate::Memory;
 use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
 use crate::memory::read_run;
+use crate::numbers::canonical;
 use crate::program::FragmentOutput;
 use crate::texture::{TexelAddresses, View};
 
@@ -112,7 +113,7 @@ fn combine(
         if let Some(blend) = &blend {
             let source = Vec4::from_array(color.map(|bits| blend_input(f32::from_bits(bits))));
             let stored = Vec4::from_array(from_fn(|channel| f32::from_bits(texels[channel][lane])));
-            color = blend.apply(source, stored).to_array().map(crate::numbers::canonical);
+            color = blend.apply(source, stored).to_array().map(canonical);
         }
         for channel in (0..4).filter(|&channel| target.write_mask[channel]) {
             texels[channel][lane] = color[channel];

@@ -6,11 +6,12 @@
 //! | --- | --- |
 //! | `draw` | Assembles the primitives into chunks, and runs a round of chunks at a time |
 //! | `geometry` | Shades a chunk's vertices, and has the reference set its primitives up |
-//! | `fragments` | Shades the quads of a tile, a batch at a time |
+//! | `fragments`, `fragment_shader` | Shades the quads of a tile, a batch at a time |
 //! | `depth_stencil`, `merge` | Tests the samples, and blends them into the attachments |
 
 mod depth_stencil;
 mod draw;
+mod fragment_shader;
 mod fragments;
 mod geometry;
 mod merge;
