@@ -24,6 +24,7 @@ pub(super) fn features() -> Features {
         | Features::SUBGROUP
         | Features::SUBGROUP_BARRIER;
     let commands = Features::CLEAR_TEXTURE
+        | Features::INDIRECT_FIRST_INSTANCE
         | Features::MAPPABLE_PRIMARY_BUFFERS
         | Features::TIMESTAMP_QUERY
         | Features::TIMESTAMP_QUERY_INSIDE_ENCODERS
@@ -32,7 +33,10 @@ pub(super) fn features() -> Features {
         | Features::ADDRESS_MODE_CLAMP_TO_ZERO
         | Features::BGRA8UNORM_STORAGE
         | Features::DEPTH32FLOAT_STENCIL8
+        | Features::FLOAT32_BLENDABLE
         | Features::FLOAT32_FILTERABLE
+        | Features::RG11B10UFLOAT_RENDERABLE
+        | Features::TEXTURE_COMPRESSION_BC
         | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES
         | Features::TEXTURE_FORMAT_16BIT_NORM;
     shaders | commands | textures | version::OWN_FEATURES
@@ -46,9 +50,7 @@ pub(super) fn capabilities() -> hal::Capabilities {
         uniform_bounds_check_alignment: wgpu::BufferSize::MIN,
         ..hal::noop::CAPABILITIES.alignments
     };
-    // WebGPU asks for some family of compressed formats, and the device has none.
-    let flags = (DownlevelFlags::compliant() - DownlevelFlags::TEXTURE_COMPRESSION)
-        | DownlevelFlags::ANISOTROPIC_FILTERING;
+    let flags = DownlevelFlags::compliant() | DownlevelFlags::ANISOTROPIC_FILTERING;
     let downlevel = wgpu::DownlevelCapabilities { flags, ..Default::default() };
     version::capabilities(adapter_limits(), alignments, downlevel)
 }

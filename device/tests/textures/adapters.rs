@@ -8,6 +8,7 @@ use wgpu::{Features, TextureFormat, TextureUsages};
 /// The optional features that the tests use where an adapter has them.
 const WANTED: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+    .union(Features::TEXTURE_COMPRESSION_BC)
     .union(Features::FLOAT32_FILTERABLE)
     .union(Features::DEPTH32FLOAT_STENCIL8)
     .union(Features::BGRA8UNORM_STORAGE)

@@ -3,6 +3,7 @@
 //! Without such an adapter the comparisons show as ignored, or fail if `REFRAST_REQUIRE_GPU=1`.
 
 mod adapters;
+mod compressed;
 mod depth;
 mod dimensions;
 mod formats;
@@ -29,6 +30,7 @@ fn trial(name: String, test: impl FnOnce() + Send + 'static) -> Trial {
 fn main() -> std::process::ExitCode {
     let modules = [
         formats::trials,
+        compressed::trials,
         stores::trials,
         dimensions::trials,
         levels::trials,

@@ -89,9 +89,11 @@ impl Texture {
         memory: &Memory,
         layout: &BufferLayout,
     ) -> Result<(), Error> {
-        let plane = self.single_plane(region.aspect)?;
-        let (target, extent) = self.rows(&plane, region)?;
-        copy(&Rows::of_buffer(memory, layout), &target, extent)
+        let (stored, changed) = self.stored(region)?;
+        let plane = stored.single_plane(region.aspect)?;
+        let (target, extent) = stored.rows(&plane, &changed)?;
+        copy(&Rows::of_buffer(memory, layout), &target, extent)?;
+        self.decode(region.level, &changed)
     }
 
     /// Copies `region` into rows of `memory`. The bytes between the rows stay as they are.
@@ -104,8 +106,9 @@ impl Texture {
         memory: &Memory,
         layout: &BufferLayout,
     ) -> Result<(), Error> {
-        let plane = self.single_plane(region.aspect)?;
-        let (source, extent) = self.rows(&plane, region)?;
+        let (stored, region) = self.stored(region)?;
+        let plane = stored.single_plane(region.aspect)?;
+        let (source, extent) = stored.rows(&plane, &region)?;
         copy(&source, &Rows::of_buffer(memory, layout), extent)
     }
 
@@ -121,22 +124,34 @@ impl Texture {
         level: u32,
         origin: [u32; 3],
     ) -> Result<(), Error> {
+        let (source, source_region) = self.stored(region)?;
+        let (stored, changed) = target.stored(&Region { level, origin, ..*region })?;
+        source.copy_planes(&source_region, stored, &changed)?;
+        target.decode(level, &changed)
+    }
+
+    fn copy_planes(
+        &self,
+        region: &Region,
+        target: &Self,
+        target_region: &Region,
+    ) -> Result<(), Error> {
         let source_planes = self.planes(region.aspect)?;
         let target_planes = target.planes(region.aspect)?;
         let formats = |planes: &[Plane]| -> Vec<_> {
             planes.iter().map(|plane| plane.format.without_srgb()).collect()
         };
         if formats(&source_planes) != formats(&target_planes)
+            || region.size != target_region.size
             || self.descriptor().samples != target.descriptor().samples
         {
             let [source, target] = [self, target].map(Self::descriptor);
             return Err(Error::Resource(format!("{source:?} cannot be copied to {target:?}")));
         }
 
-        let target_region = Region { level, origin, ..*region };
         for (source_plane, target_plane) in source_planes.iter().zip(&target_planes) {
             let (source_rows, extent) = self.rows(source_plane, region)?;
-            let (target_rows, _) = target.rows(target_plane, &target_region)?;
+            let (target_rows, _) = target.rows(target_plane, target_region)?;
             copy(&source_rows, &target_rows, extent)?;
         }
         Ok(())
@@ -162,23 +177,21 @@ impl Texture {
             return Err(Error::Resource(format!("{region:?} is not within {descriptor:?}")));
         };
 
-        let [block_width, block_height] = plane.format.block_size();
-        let block_bytes = plane.bytes as u64 * u64::from(level.samples);
-        let row_bytes = |width: u32| u64::from(width.div_ceil(block_width)) * block_bytes;
-        let row_count = |height: u32| u64::from(height.div_ceil(block_height));
+        let texel_bytes = plane.bytes as u64 * u64::from(level.samples);
+        let row_bytes = |width: u32| u64::from(width) * texel_bytes;
 
         let mut rows = Rows {
             memory: &plane.memory,
             offset: u64::from(level.start) * plane.bytes as u64,
             row_stride: row_bytes(level.size[0]),
-            image_stride: row_bytes(level.size[0]) * row_count(level.size[1]),
+            image_stride: row_bytes(level.size[0]) * u64::from(level.size[1]),
         };
         let [x, y, z] = region.origin;
-        rows.offset = rows.offset_of(row_count(y), z.into()) + row_bytes(x);
+        rows.offset = rows.offset_of(y.into(), z.into()) + row_bytes(x);
 
         let [width, height, depth] = region.size;
         let extent =
-            Extent { row_bytes: row_bytes(width), rows: row_count(height), images: depth.into() };
+            Extent { row_bytes: row_bytes(width), rows: height.into(), images: depth.into() };
         Ok((rows, extent))
     }
 }

@@ -1,5 +1,6 @@
 //! The formats of textures, and their aspects.
 
+use super::compressed::BLOCK_SIDE;
 use super::encoding::{Code, Encoding};
 
 /// How a texture's texels are stored. The names are wgpu's.
@@ -104,6 +105,34 @@ pub enum Format {
     Depth32Float,
     /// A depth that is a 32-bit float, and a stencil.
     Depth32FloatStencil8,
+    /// BC1: colour and one bit of alpha.
+    Bc1RgbaUnorm,
+    /// BC1, with its colour in sRGB.
+    Bc1RgbaUnormSrgb,
+    /// BC2: colour and four bits of alpha.
+    Bc2RgbaUnorm,
+    /// BC2, with its colour in sRGB.
+    Bc2RgbaUnormSrgb,
+    /// BC3: colour and interpolated alpha.
+    Bc3RgbaUnorm,
+    /// BC3, with its colour in sRGB.
+    Bc3RgbaUnormSrgb,
+    /// BC4: one channel from 0 to 1.
+    Bc4RUnorm,
+    /// BC4: one channel from −1 to 1.
+    Bc4RSnorm,
+    /// BC5: two channels from 0 to 1.
+    Bc5RgUnorm,
+    /// BC5: two channels from −1 to 1.
+    Bc5RgSnorm,
+    /// BC6H: three floats without a sign.
+    Bc6hRgbUfloat,
+    /// BC6H: three floats.
+    Bc6hRgbFloat,
+    /// BC7: colour and alpha.
+    Bc7RgbaUnorm,
+    /// BC7, with its colour in sRGB.
+    Bc7RgbaUnormSrgb,
 }
 
 /// A part of each texel.
@@ -120,7 +149,7 @@ pub enum Aspect {
 }
 
 impl Format {
-    /// Every format.
+    /// Every format that is not compressed.
     #[cfg(test)]
     pub(super) const ALL: &[Self] = &[
         Self::R8Unorm,
@@ -176,7 +205,7 @@ impl Format {
 
     /// The width and height in texels of a block, which is the least that can be copied.
     pub fn block_size(self) -> [u32; 2] {
-        [1, 1]
+        if self.decoded().is_some() { [BLOCK_SIDE; 2] } else { [1, 1] }
     }
 
     /// Whether the format has a depth.
@@ -202,7 +231,7 @@ impl Format {
         let mut planes = match self {
             Self::Depth24PlusStencil8 => vec![Self::Depth24Plus, Self::Stencil8],
             Self::Depth32FloatStencil8 => vec![Self::Depth32Float, Self::Stencil8],
-            single => vec![single],
+            single => vec![single.decoded().unwrap_or(single)],
         };
         planes.retain(|plane| match aspect {
             Aspect::All => true,
@@ -271,6 +300,7 @@ impl Format {
             Self::Depth16Unorm => Encoding::packed(Code::Unorm, &[16]),
             Self::Depth24Plus | Self::Depth24PlusStencil8 => Encoding::packed(Code::Unorm, &[24]),
             Self::Depth32Float | Self::Depth32FloatStencil8 => Encoding::packed(Code::Float, &[32]),
+            compressed => compressed.decoded().unwrap_or(Self::Rgba8Unorm).encoding(),
         }
     }
 }

@@ -24,6 +24,7 @@ mod access;
 mod attachment;
 mod blocks;
 mod clear;
+mod compressed;
 mod copy;
 mod decode;
 mod encode;

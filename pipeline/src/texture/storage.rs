@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::compressed::allocate_blocks;
+use super::copy::Region;
 use super::format::{Aspect, Format};
 use super::plane::Plane;
 use crate::Error;
@@ -114,6 +116,8 @@ struct Storage {
     descriptor: TextureDescriptor,
     levels: Vec<Level>,
     planes: Vec<Plane>,
+    /// If it is compressed, the blocks of each level.
+    blocks: Vec<Texture>,
 }
 
 impl Texture {
@@ -139,12 +143,24 @@ impl Texture {
         let formats = descriptor.format.planes(Aspect::All).into_iter();
         let planes =
             formats.map(|format| Plane::zeroed(format, count)).collect::<Result<_, _>>()?;
-        Ok(Self(Arc::new(Storage { descriptor: *descriptor, levels, planes })))
+        let blocks = allocate_blocks(descriptor)?;
+        let texture = Self(Arc::new(Storage { descriptor: *descriptor, levels, planes, blocks }));
+
+        // A block of zeros need not decode to zeros.
+        for (level, blocks) in (0..).zip(texture.blocks()) {
+            texture
+                .decode(level, &Region::new(0, [0; 3], blocks.descriptor().size, Aspect::All))?;
+        }
+        Ok(texture)
     }
 
     /// What the texture was made from.
     pub fn descriptor(&self) -> &TextureDescriptor {
         &self.0.descriptor
+    }
+
+    pub(super) fn blocks(&self) -> &[Self] {
+        &self.0.blocks
     }
 
     pub(super) fn levels(&self) -> &[Level] {

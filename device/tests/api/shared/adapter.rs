@@ -15,6 +15,7 @@ fn the_one_adapter_is_a_cpu_named_refrast() {
     let [adapter] = &adapters[..] else { panic!("{} adapters", adapters.len()) };
     assert_eq!(adapter.get_info().name, "refrast");
     assert_eq!(adapter.get_info().device_type, wgpu::DeviceType::Cpu);
+    assert!(adapter.get_downlevel_capabilities().is_webgpu_compliant());
 
     let options =
         wgpu::RequestAdapterOptions { force_fallback_adapter: true, ..Default::default() };
@@ -27,6 +28,11 @@ fn every_feature_has_a_test() {
     let bindings = Features::IMMEDIATES;
     let buffers = Features::MAPPABLE_PRIMARY_BUFFERS;
     let copies = Features::CLEAR_TEXTURE;
+    let draws = Features::FLOAT32_BLENDABLE
+        | Features::INDIRECT_FIRST_INSTANCE
+        | Features::RG11B10UFLOAT_RENDERABLE;
+    // In the target `textures`.
+    let compressed = Features::TEXTURE_COMPRESSION_BC;
     let formats = Features::BGRA8UNORM_STORAGE
         | Features::DEPTH32FLOAT_STENCIL8
         | Features::FLOAT32_FILTERABLE
@@ -38,7 +44,8 @@ fn every_feature_has_a_test() {
     let samplers = Features::ADDRESS_MODE_CLAMP_TO_BORDER | Features::ADDRESS_MODE_CLAMP_TO_ZERO;
     let shaders = Features::SHADER_F16 | Features::SUBGROUP | Features::SUBGROUP_BARRIER;
 
-    let shared = bindings | buffers | copies | formats | queries | samplers | shaders;
+    let shared =
+        bindings | buffers | compressed | copies | draws | formats | queries | samplers | shaders;
     assert_eq!(Gpu::new().adapter.features(), shared | super::OWN_FEATURES);
 }
 

@@ -200,11 +200,11 @@ fn indices_instances_indirect_arguments_and_bundles_choose_the_vertices() {
     assert_eq!(draw(&|pass| pass.draw(1..3, 2..4)), [[0; 4], [0; 4], inner, inner]);
     assert_eq!(draw(&|pass| pass.draw_indexed(1..3, -2, 1..2)), [[0; 4], outer, [0; 4], [0; 4]]);
 
-    let arguments = gpu.buffer(&[2, 1, 1, 0, 2, 2, 1, -2_i32 as u32, 0]);
-    assert_eq!(draw(&|pass| pass.draw_indirect(&arguments, 0)), [inner, [0; 4], [0; 4], [0; 4]]);
+    let arguments = gpu.buffer(&[2, 1, 1, 3, 2, 2, 1, -2_i32 as u32, 1]);
+    assert_eq!(draw(&|pass| pass.draw_indirect(&arguments, 0)), [[0; 4], [0; 4], [0; 4], inner]);
     assert_eq!(
         draw(&|pass| pass.draw_indexed_indirect(&arguments, 16)),
-        [outer, outer, [0; 4], [0; 4]]
+        [[0; 4], outer, outer, [0; 4]]
     );
 
     let pipeline = scene.pipeline(&gpu, &[Some(TextureFormat::R32Uint.into())]);
@@ -366,7 +366,10 @@ fn every_blendable_format_is_blended() {
     let source = "@fragment fn paint() -> @location(0) vec4f { return vec4f(0.5, 0.0, 0.0, 0.5); }";
     let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
     let formats = color_formats(&gpu, usage, wgpu::TextureFormatFeatureFlags::BLENDABLE);
-    assert!(formats.len() >= 9);
+    assert!(
+        formats.contains(&TextureFormat::Rgba32Float)
+            && formats.contains(&TextureFormat::Rg11b10Ufloat)
+    );
     for format in formats {
         let view = whole_view(&gpu.texture(&attachment_descriptor(format, [1, 1, 1])));
         let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);

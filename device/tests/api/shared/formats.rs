@@ -30,7 +30,11 @@ const COLOR: [f64; 4] = [1.0, 0.0, 1.0, 0.0];
 
 /// [`COLOR`] as a shader reads it. A format that lacks them has no blue, and full alpha.
 fn color_in(format: TextureFormat) -> [f32; 4] {
-    if format.components() == 4 { [1.0, 0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0, 1.0] }
+    match format.components() {
+        4 => [1.0, 0.0, 1.0, 0.0],
+        3 => [1.0, 0.0, 1.0, 1.0],
+        _ => [1.0, 0.0, 0.0, 1.0],
+    }
 }
 
 fn scalar_of(format: TextureFormat) -> &'static str {
@@ -76,7 +80,7 @@ fn no_capability_lacks_a_test() {
     for format in DEPTH_STENCIL_FORMATS {
         assert_eq!(adapter.get_texture_format_features(format).flags, Flags::MULTISAMPLE_X4);
     }
-    for format in [R64Uint, NV12, P010, Bc1RgbaUnorm, Etc2Rgb8Unorm] {
+    for format in [R64Uint, NV12, P010, Etc2Rgb8Unorm] {
         assert!(adapter.get_texture_format_features(format).allowed_usages.is_empty());
     }
 }
@@ -161,8 +165,8 @@ fn every_storage_format_is_written_read_and_both() {
 fn every_colour_attachment_is_cleared() {
     let gpu = Gpu::new();
     let formats = color_formats(&gpu, TextureUsages::RENDER_ATTACHMENT, Flags::empty());
-    // WebGPU's list of renderable formats.
-    assert_eq!(formats.len(), 32);
+    // WebGPU's list of renderable formats, and `Rg11b10Ufloat`.
+    assert_eq!(formats.len(), 33);
     for format in formats {
         let texture = gpu.texture(&gpu::attachment_descriptor(format, [2, 1, 1]));
         gpu.render(&[Some(gpu::cleared(&whole_view(&texture), COLOR))], None);
