@@ -44,9 +44,8 @@ fn time_twins(gpus: &[Gpu; 2], names: &[String]) {
             continue;
         }
         let subject = Subject::open(&file).unwrap();
-        if let Err(error) = gpus.iter().try_for_each(|gpu| subject.evaluate(Some(gpu)).map(drop)) {
-            eprintln!("{name} is left out: {}", error.to_string().trim().lines().last().unwrap());
-            continue;
+        for gpu in gpus {
+            subject.evaluate(Some(gpu)).unwrap();
         }
         let time = |gpu: &Gpu| gpu.timed(|| subject.evaluate(Some(gpu)).unwrap()).1;
         ratios.push(row(&name, medians(gpus, time)));
@@ -96,7 +95,8 @@ fn main() {
     // `cargo bench` passes a flag of its own.
     let names: Vec<_> = std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
     let lavapipe = gpu::adapters().into_iter().find(|adapter| adapter.matches("lavapipe"));
-    let adapters = [refrast::reference_adapter(), lavapipe.expect("lavapipe is installed")];
+    let adapters =
+        [refrast::reference_adapter().unwrap(), lavapipe.expect("lavapipe is installed")];
     let gpus = adapters.map(|adapter| adapter.open().unwrap());
     if names == ["pipelines"] {
         time_pipelines(&gpus);

@@ -64,6 +64,10 @@ impl Replacement {
     }
 }
 
+fn reference_device() -> Result<Adapter, NoAdapter> {
+    refrast::reference_adapter().map_err(|error| NoAdapter(error.to_string()))
+}
+
 fn is_driver_required() -> bool {
     std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1")
 }
@@ -90,7 +94,7 @@ impl DeviceArgs {
         }
         // The reference device is none of the system's adapters: it has to be asked for by name.
         if text.to_lowercase().starts_with(REFERENCE_DEVICE) {
-            let device = refrast::reference_adapter();
+            let device = reference_device()?;
             if device.matches(text) {
                 return Ok(vec![device]);
             }
@@ -117,7 +121,7 @@ impl DeviceArgs {
     pub fn adapters_or_reference_device(&self) -> Result<Vec<Adapter>, NoAdapter> {
         if self.adapter.is_none() && !is_driver_required() && gpu::adapters().is_empty() {
             notice!("note: the twins run on the reference device, because {HOW_TO_GET_A_DRIVER}");
-            return Ok(vec![refrast::reference_adapter()]);
+            return Ok(vec![reference_device()?]);
         }
         self.adapters()
     }

@@ -11,12 +11,12 @@ use std::sync::mpsc;
 use anyhow::{Context, Result};
 use refrast::Subject;
 use refrast::golden::{CaseFile, suite};
-use refrast::gpu::{self, Gpu, wgpu};
+use refrast::gpu::{Gpu, wgpu};
 use refrast::report::Pictures;
 use refrast::runner::Outcome;
 use serde::{Deserialize, Serialize};
 
-use super::device::{Replacement, open};
+use super::device::{DeviceArgs, Replacement, open};
 use super::exit::{Exit, NoAdapter};
 
 /// Starts each reply, since a driver may print too.
@@ -75,8 +75,9 @@ fn serve(lines: &mpsc::Receiver<String>) -> Result<()> {
     // Open the adapter that the first line names.
     let first_line = lines.recv().context("only `refrast run` starts a worker")?;
     let setup: Setup = serde_json::from_str(&first_line)?;
-    let adapter = std::iter::once(refrast::reference_adapter())
-        .chain(std::iter::once_with(gpu::adapters).flatten())
+    let adapter = DeviceArgs::matching(&setup.adapter)
+        .unwrap_or_default()
+        .into_iter()
         .filter(|adapter| adapter.to_string() == setup.adapter)
         .nth(setup.namesakes)
         .ok_or_else(|| NoAdapter(format!("{} is gone", setup.adapter)))?;

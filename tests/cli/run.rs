@@ -40,6 +40,8 @@ fn the_reference_device_can_be_asked_for_by_name() {
     );
     here.run("run hiz --adapter refrast --fault hiz/nearest", 1);
     here.run("run hiz/odd-size --adapter refrastic", 3);
+    here.run("REFRAST_LOOP_BUDGET=many run hiz/odd-size", 3)
+        .warns(&["REFRAST_LOOP_BUDGET is `many`"]);
 }
 
 #[test]

@@ -61,7 +61,7 @@ static SYSTEM_ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(gpu::adapters);
 static ADAPTERS: LazyLock<Vec<Adapter>> = LazyLock::new(|| {
     let required = std::env::var("REFRAST_REQUIRE_GPU").is_ok_and(|value| value == "1");
     if SYSTEM_ADAPTERS.is_empty() && !required {
-        return vec![refrast::reference_adapter()];
+        return vec![refrast::reference_adapter().unwrap()];
     }
     SYSTEM_ADAPTERS.clone()
 });

@@ -10,7 +10,7 @@ use refrast::runner::{Outcome, Status};
 pub fn trial(file: CaseFile) -> Trial {
     Trial::test(format!("{}::device", file.id()), move || {
         let subject = Subject::open(&file)?;
-        let gpu = refrast::reference_adapter().open()?;
+        let gpu = refrast::reference_adapter()?.open()?;
         let outcome = Outcome::of_twin(&subject, &gpu)?;
         assert!(outcome.status == Status::Pass, "\n{outcome}");
 
