@@ -23,6 +23,8 @@ pub(super) fn features() -> Features {
         | Features::SHADER_F16
         | Features::SUBGROUP
         | Features::SUBGROUP_BARRIER;
+    let draws =
+        Features::CLIP_DISTANCES | Features::DEPTH_CLIP_CONTROL | Features::DUAL_SOURCE_BLENDING;
     let commands = Features::CLEAR_TEXTURE
         | Features::INDIRECT_FIRST_INSTANCE
         | Features::MAPPABLE_PRIMARY_BUFFERS
@@ -39,7 +41,7 @@ pub(super) fn features() -> Features {
         | Features::TEXTURE_COMPRESSION_BC
         | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES
         | Features::TEXTURE_FORMAT_16BIT_NORM;
-    shaders | commands | textures | version::OWN_FEATURES
+    shaders | draws | commands | textures | version::OWN_FEATURES
 }
 
 pub(super) fn capabilities() -> hal::Capabilities {

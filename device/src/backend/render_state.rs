@@ -6,8 +6,8 @@ use hal::PipelineError;
 use refrast_pipeline::Error;
 use refrast_pipeline::render::{
     self, Blend, BlendComponent, BlendFactor, BlendOperation, ColorTarget, Cull, DepthBias,
-    FrontFace, RenderPipeline, RenderState, StencilFace, StencilOperation, StepMode, Topology,
-    VertexAttribute, VertexBufferLayout, VertexCode, VertexFormat,
+    FrontFace, RenderPipeline, RenderState, SecondSource, StencilFace, StencilOperation, StepMode,
+    Topology, VertexAttribute, VertexBufferLayout, VertexCode, VertexFormat,
 };
 use version::ShaderModule;
 use wgpu::naga::ShaderStage;
@@ -65,6 +65,7 @@ fn state(
         LineList | LineStrip => Topology::LineList,
         TriangleList | TriangleStrip => Topology::TriangleList,
     };
+    state.unclipped_depth = primitive.unclipped_depth;
     state.front_face = match primitive.front_face {
         wgpu::FrontFace::Ccw => FrontFace::Ccw,
         wgpu::FrontFace::Cw => FrontFace::Cw,
@@ -89,7 +90,7 @@ fn state(
     state.sample_mask = descriptor.multisample.mask as u32;
     state.alpha_to_coverage = descriptor.multisample.alpha_to_coverage_enabled;
     for target in descriptor.color_targets {
-        state.targets.push(target.as_ref().map(color_target).transpose()?);
+        state.targets.push(target.as_ref().map(color_target));
     }
     Ok(state)
 }
@@ -153,22 +154,30 @@ fn stencil_face(face: wgpu::StencilFaceState) -> StencilFace {
     }
 }
 
-fn color_target(given: &wgpu::ColorTargetState) -> Result<ColorTarget, Error> {
+fn color_target(given: &wgpu::ColorTargetState) -> ColorTarget {
     use wgpu::ColorWrites as Writes;
     let mut target = ColorTarget::default();
     let channels = [Writes::RED, Writes::GREEN, Writes::BLUE, Writes::ALPHA];
     target.write_mask = channels.map(|channel| given.write_mask.contains(channel));
-    if let Some(blend) = given.blend {
-        target.blend =
-            Some(Blend::new(blend_component(blend.color)?, blend_component(blend.alpha)?));
-    }
-    Ok(target)
+    target.blend = given.blend.map(blend);
+    target
 }
 
-fn blend_component(component: wgpu::BlendComponent) -> Result<BlendComponent, Error> {
-    Ok(BlendComponent {
-        src_factor: blend_factor(component.src_factor)?,
-        dst_factor: blend_factor(component.dst_factor)?,
+fn blend(wgpu::BlendState { color, alpha }: wgpu::BlendState) -> Blend {
+    use wgpu::BlendFactor::{OneMinusSrc1, OneMinusSrc1Alpha, Src1, Src1Alpha};
+    let reads_second = |component: wgpu::BlendComponent| {
+        let factors = [component.src_factor, component.dst_factor];
+        factors.map(|factor| matches!(factor, Src1 | OneMinusSrc1 | Src1Alpha | OneMinusSrc1Alpha))
+    };
+    let mut blend = Blend::new(blend_component(color), blend_component(alpha));
+    blend.second_source = SecondSource { color: reads_second(color), alpha: reads_second(alpha) };
+    blend
+}
+
+fn blend_component(component: wgpu::BlendComponent) -> BlendComponent {
+    BlendComponent {
+        src_factor: blend_factor(component.src_factor),
+        dst_factor: blend_factor(component.dst_factor),
         operation: match component.operation {
             wgpu::BlendOperation::Add => BlendOperation::Add,
             wgpu::BlendOperation::Subtract => BlendOperation::Subtract,
@@ -176,24 +185,25 @@ fn blend_component(component: wgpu::BlendComponent) -> Result<BlendComponent, Er
             wgpu::BlendOperation::Min => BlendOperation::Min,
             wgpu::BlendOperation::Max => BlendOperation::Max,
         },
-    })
+    }
 }
 
-fn blend_factor(factor: wgpu::BlendFactor) -> Result<BlendFactor, Error> {
-    Ok(match factor {
-        wgpu::BlendFactor::Zero => BlendFactor::Zero,
-        wgpu::BlendFactor::One => BlendFactor::One,
-        wgpu::BlendFactor::Src => BlendFactor::Src,
-        wgpu::BlendFactor::OneMinusSrc => BlendFactor::OneMinusSrc,
-        wgpu::BlendFactor::SrcAlpha => BlendFactor::SrcAlpha,
-        wgpu::BlendFactor::OneMinusSrcAlpha => BlendFactor::OneMinusSrcAlpha,
-        wgpu::BlendFactor::Dst => BlendFactor::Dst,
-        wgpu::BlendFactor::OneMinusDst => BlendFactor::OneMinusDst,
-        wgpu::BlendFactor::DstAlpha => BlendFactor::DstAlpha,
-        wgpu::BlendFactor::OneMinusDstAlpha => BlendFactor::OneMinusDstAlpha,
-        wgpu::BlendFactor::SrcAlphaSaturated => BlendFactor::SrcAlphaSaturated,
-        wgpu::BlendFactor::Constant => BlendFactor::Constant,
-        wgpu::BlendFactor::OneMinusConstant => BlendFactor::OneMinusConstant,
-        _ => return Err(Error::Unsupported("dual-source blending".into())),
-    })
+/// The factor, whichever of the two sources it reads.
+fn blend_factor(factor: wgpu::BlendFactor) -> BlendFactor {
+    use wgpu::BlendFactor::*;
+    match factor {
+        Zero => BlendFactor::Zero,
+        One => BlendFactor::One,
+        Src | Src1 => BlendFactor::Src,
+        OneMinusSrc | OneMinusSrc1 => BlendFactor::OneMinusSrc,
+        SrcAlpha | Src1Alpha => BlendFactor::SrcAlpha,
+        OneMinusSrcAlpha | OneMinusSrc1Alpha => BlendFactor::OneMinusSrcAlpha,
+        Dst => BlendFactor::Dst,
+        OneMinusDst => BlendFactor::OneMinusDst,
+        DstAlpha => BlendFactor::DstAlpha,
+        OneMinusDstAlpha => BlendFactor::OneMinusDstAlpha,
+        SrcAlphaSaturated => BlendFactor::SrcAlphaSaturated,
+        Constant => BlendFactor::Constant,
+        OneMinusConstant => BlendFactor::OneMinusConstant,
+    }
 }

@@ -13,7 +13,8 @@ const WANTED: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::DEPTH32FLOAT_STENCIL8)
     .union(Features::BGRA8UNORM_STORAGE)
     .union(Features::ADDRESS_MODE_CLAMP_TO_BORDER)
-    .union(Features::TEXTURE_COMPONENT_SWIZZLE);
+    .union(Features::TEXTURE_COMPONENT_SWIZZLE)
+    .union(crate::states::OPTIONAL);
 
 /// An open device.
 pub struct Gpu {

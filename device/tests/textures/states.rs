@@ -1,5 +1,5 @@
 //! Generated pipeline states: blending, write masks, stencil, depth, culling, topology, viewport and
-//! formats. Where lavapipe and SwiftShader agree on a pixel, the device must agree too.
+//! formats; and then with dual-source blending, unclipped depth and clip distances too. Where lavapipe and SwiftShader agree on a pixel, the device must agree too.
 //!
 //! The geometry leaves a correct rasterizer no choice. Vertices lie within the viewport, on odd
 //! sixteenths of a pixel, which both drivers' grids hold. Each draw has one depth of its own.
@@ -8,7 +8,9 @@ use libtest_mimic::Trial;
 use refrast_reference::Random;
 use refrast_reference::half::f16;
 use wgpu::util::DeviceExt;
-use wgpu::{BlendFactor, CompareFunction, PrimitiveTopology, TextureFormat, TextureUsages};
+use wgpu::{
+    BlendFactor, CompareFunction, Features, PrimitiveTopology, TextureFormat, TextureUsages,
+};
 
 use crate::adapters::{Gpu, OURS, peers};
 use crate::trial;
@@ -17,6 +19,26 @@ const SIDE: u32 = 64;
 const DRAWS: u32 = 3;
 const VERTICES: usize = 12;
 const RESTART: u16 = u16::MAX;
+
+/// The features of the second kind of trial.
+pub const OPTIONAL: Features = Features::CLIP_DISTANCES
+    .union(Features::DEPTH_CLIP_CONTROL)
+    .union(Features::DUAL_SOURCE_BLENDING);
+
+/// What the shader gains with [`OPTIONAL`]. The clip planes run along pixels' borders.
+const OPTIONAL_SHADER: &str = "
+    enable clip_distances;
+    enable dual_source_blending;
+    struct Clipped {
+        @builtin(position) place: vec4f,
+        @builtin(clip_distances) distances: array<f32, 2>,
+        @location(0) @interpolate(flat) color: vec4f,
+    }
+    @vertex fn clip(@location(0) place: vec4f, @location(1) color: vec4f) -> Clipped {
+        return Clipped(place, array(place.x + 0.5, 0.25 - place.y), color);
+    }
+    struct Dual { @location(0) @blend_src(0) first: vec4f, @location(0) @blend_src(1) second: vec4f }
+    @fragment fn dual(in: Out) -> Dual { return Dual(in.color, in.color.argb); }";
 
 const SHADER: &str = "
     struct Out { @builtin(position) place: vec4f, @location(0) @interpolate(flat) color: vec4f }
@@ -42,20 +64,26 @@ pub fn trials() -> Vec<Trial> {
         TextureFormat::Rgba16Float,
         TextureFormat::Rgb10a2Unorm,
     ];
-    let of_format = |(first_seed, format)| {
-        trial(format!("states::{format:?}"), move || compare(format, first_seed..first_seed + 40))
-    };
-    (0..).step_by(40).zip(formats).map(of_format).collect()
+    let mut trials = Vec::new();
+    for (first_seed, format) in (0..).step_by(40).zip(formats) {
+        let run = move || compare(format, Features::empty(), first_seed..first_seed + 40);
+        trials.push(trial(format!("states::{format:?}"), run));
+    }
+    let run = move || compare(formats[0], OPTIONAL, 200..260);
+    trials.push(trial("states::optional_features".to_owned(), run));
+    trials
 }
 
-fn compare(format: TextureFormat, seeds: std::ops::Range<u64>) {
-    let peers = peers(format, TextureUsages::RENDER_ATTACHMENT, wgpu::Features::empty());
+fn compare(format: TextureFormat, features: Features, seeds: std::ops::Range<u64>) {
+    let peers = peers(format, TextureUsages::RENDER_ATTACHMENT, features);
+    let has_options = !features.is_empty();
     let mut total = 0;
     let mut agreed = 0;
     let mut drawn = 0;
     for seed in seeds {
-        let ours = render(&OURS, format, seed);
-        let theirs: Vec<_> = peers.iter().map(|peer| render(peer, format, seed)).collect();
+        let ours = render(&OURS, format, has_options, seed);
+        let theirs: Vec<_> =
+            peers.iter().map(|peer| render(peer, format, has_options, seed)).collect();
         for (place, own) in ours.iter().enumerate() {
             let expected = &theirs[0][place];
             total += 1;
@@ -90,13 +118,14 @@ impl Pixel {
     }
 }
 
-fn render(gpu: &Gpu, format: TextureFormat, seed: u64) -> Vec<Pixel> {
+fn render(gpu: &Gpu, format: TextureFormat, has_options: bool, seed: u64) -> Vec<Pixel> {
     let random = &mut Random::new(seed);
     let depth_format = random.pick(&[TextureFormat::Depth24PlusStencil8, TextureFormat::Stencil8]);
     let [color, depth] = [format, depth_format].map(|format| attachment(gpu, format));
     let [color_view, depth_view] =
         [&color, &depth].map(|texture| texture.create_view(&Default::default()));
-    let source = wgpu::ShaderSource::Wgsl(SHADER.into());
+    let options = if has_options { OPTIONAL_SHADER } else { "" };
+    let source = wgpu::ShaderSource::Wgsl(format!("{options}{SHADER}").into());
     let module =
         gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
 
@@ -116,7 +145,7 @@ fn render(gpu: &Gpu, format: TextureFormat, seed: u64) -> Vec<Pixel> {
             ..Default::default()
         });
         for index in 0..DRAWS {
-            let pipeline = pipeline(gpu, &module, [format, depth_format], random);
+            let pipeline = pipeline(gpu, &module, [format, depth_format], has_options, random);
             draw(gpu, &mut pass, &pipeline, index, random);
         }
     });
@@ -134,16 +163,18 @@ fn clear<V>(value: V) -> wgpu::Operations<V> {
     wgpu::Operations { load: wgpu::LoadOp::Clear(value), store: wgpu::StoreOp::Store }
 }
 
-/// A pipeline, and whether it draws strips.
 struct Pipeline {
     raw: wgpu::RenderPipeline,
     is_strip: bool,
+    /// Whether its vertices may lie beyond the near and the far plane.
+    overshoots: bool,
 }
 
 fn pipeline(
     gpu: &Gpu,
     module: &wgpu::ShaderModule,
     [format, depth_format]: [TextureFormat; 2],
+    has_options: bool,
     random: &mut Random,
 ) -> Pipeline {
     use PrimitiveTopology::*;
@@ -152,7 +183,10 @@ fn pipeline(
     let has_depth = depth_format.has_depth_aspect();
     let shaders: &[&str] =
         if has_depth { &["plain", "holed", "deep"] } else { &["plain", "holed"] };
-    let blend = wgpu::BlendState { color: blend_component(random), alpha: blend_component(random) };
+    let [is_dual, clips, unclipped_depth] =
+        [(); 3].map(|()| has_options && random.pick(&[false, true]));
+    let [color, alpha] = [(); 2].map(|()| blend_component(is_dual, random));
+    let blend = wgpu::BlendState { color, alpha };
     let target = wgpu::ColorTargetState {
         format,
         blend: random.pick(&[None, Some(blend), Some(blend)]),
@@ -163,7 +197,7 @@ fn pipeline(
         layout: None,
         vertex: wgpu::VertexState {
             module,
-            entry_point: None,
+            entry_point: Some(if clips { "clip" } else { "place" }),
             compilation_options: Default::default(),
             buffers: &[Some(wgpu::VertexBufferLayout {
                 array_stride: 32,
@@ -173,7 +207,7 @@ fn pipeline(
         },
         fragment: Some(wgpu::FragmentState {
             module,
-            entry_point: Some(random.pick(shaders)),
+            entry_point: Some(if is_dual { "dual" } else { random.pick(shaders) }),
             compilation_options: Default::default(),
             targets: &[Some(target)],
         }),
@@ -182,6 +216,7 @@ fn pipeline(
             strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint16),
             front_face: random.pick(&[wgpu::FrontFace::Ccw, wgpu::FrontFace::Cw]),
             cull_mode: random.pick(&[None, None, Some(wgpu::Face::Front), Some(wgpu::Face::Back)]),
+            unclipped_depth,
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {
@@ -204,7 +239,7 @@ fn pipeline(
         multiview_mask: None,
         cache: None,
     });
-    Pipeline { raw, is_strip: topology.is_strip() }
+    Pipeline { raw, is_strip: topology.is_strip(), overshoots: has_options }
 }
 
 /// `Always` comes often, so that enough is drawn.
@@ -226,15 +261,18 @@ fn stencil_face(random: &mut Random) -> wgpu::StencilFaceState {
     }
 }
 
-fn blend_component(random: &mut Random) -> wgpu::BlendComponent {
+fn blend_component(is_dual: bool, random: &mut Random) -> wgpu::BlendComponent {
     use BlendFactor::*;
     use wgpu::BlendOperation::*;
     let operation = random.pick(&[Add, Add, Subtract, ReverseSubtract, Min, Max]);
     let plain = [Zero, Src, SrcAlpha, Dst, DstAlpha, Constant, SrcAlphaSaturated];
     let inverse =
         [One, OneMinusSrc, OneMinusSrcAlpha, OneMinusDst, OneMinusDstAlpha, OneMinusConstant];
-    let factors =
-        if matches!(operation, Min | Max) { vec![One] } else { [&plain[..], &inverse].concat() };
+    let factors = match operation {
+        Min | Max => vec![One],
+        _ if is_dual => vec![Src1, Src1Alpha, OneMinusSrc1, OneMinusSrc1Alpha, One, SrcAlpha],
+        _ => [&plain[..], &inverse].concat(),
+    };
     wgpu::BlendComponent {
         src_factor: random.pick(&factors),
         dst_factor: random.pick(&factors),
@@ -252,7 +290,8 @@ fn draw(
     let side = random.pick(&[SIDE, SIDE, SIDE / 2]);
     let [left, top] = [(); 2].map(|()| random.below(SIDE - side + 1) as f32);
     let [near, far] = random.pick(&[[0.0, 1.0], [0.125, 0.875]]);
-    let depth = random.pick(&[0.2, 0.6]) + 0.03 * index as f32;
+    let depths: &[f32] = if pipeline.overshoots { &[-0.4, 0.2, 0.6, 1.3] } else { &[0.2, 0.6] };
+    let depth = random.pick(depths) + 0.03 * index as f32;
 
     let mut vertices = Vec::new();
     for _ in 0..VERTICES {

@@ -8,7 +8,7 @@ use crate::Error;
 use crate::limits::SUBGROUP_SIZE;
 use crate::program::{Binary, Input, Register};
 
-/// One input or output of an entry point: a scalar or a vector.
+/// One input or output of an entry point: a scalar, a vector or the clip distances.
 pub(super) struct Port<'a> {
     pub(super) binding: &'a Binding,
     pub(super) number: Number,
@@ -73,6 +73,9 @@ impl<'a> Lowering<'a> {
     ) -> Result<Vec<Port<'a>>, Error> {
         let port = |ty: Handle<Type>, binding: Option<&'a Binding>| {
             let binding = binding.ok_or_else(|| malformed("an input or output has no binding"))?;
+            if let Binding::BuiltIn(BuiltIn::ClipDistances) = binding {
+                return Ok(Port { binding, number: Number::Float, size: self.clip_distances(ty)? });
+            }
             let shape = self.types.inner(ty).vector_size_and_scalar();
             let (size, scalar) = shape.ok_or_else(|| unsupported(binding))?;
             Ok(Port {

@@ -141,23 +141,20 @@ impl Lowering<'_> {
         for (port, values) in outputs.iter().filter(|_| self.flow.is_reachable).collect::<Vec<_>>()
         {
             match *port.binding {
-                Binding::Location { blend_src: Some(_), .. } => {
-                    return Err(Error::Unsupported("dual-source blending".into()));
-                }
-                Binding::Location { location, .. } => {
-                    let writes = self.fragment.writes_color.get_mut(location as usize);
-                    *writes
-                        .ok_or_else(|| Error::TooLarge("it has over 8 colour outputs".into()))? =
-                        true;
+                Binding::Location { location, blend_src, .. } => {
+                    let location = if blend_src == Some(1) {
+                        FragmentOutput::SECOND_SOURCE
+                    } else {
+                        let too_many = || Error::TooLarge("it has over 8 colour outputs".into());
+                        let writes = self.fragment.writes_color.get_mut(location as usize);
+                        *writes.ok_or_else(too_many)? = true;
+                        location as u8
+                    };
                     // A channel that the shader lacks is 0, or 1 for alpha.
                     for channel in 0..4 {
                         let absent = self.builder.on(port.number).constant(f32::from(channel == 3));
                         let value = values.get(usize::from(channel)).copied().unwrap_or(absent);
-                        self.store_output(
-                            open,
-                            FragmentOutput::Color { location: location as u8, channel },
-                            value,
-                        );
+                        self.store_output(open, FragmentOutput::Color { location, channel }, value);
                     }
                 }
                 Binding::BuiltIn(BuiltIn::FragDepth) => {
@@ -244,7 +241,7 @@ impl Lowering<'_> {
     }
 }
 
-/// Whether `entry`, or a function that it calls, takes a derivative or has a quad operation.
+/// Whether `entry`, or a function that it calls, takes a derivative or has a subgroup operation.
 fn looks_at_quad(module: &Module, entry: &Function) -> bool {
     let mut is_seen = vec![false; module.functions.len()];
     let mut functions = vec![entry];
@@ -253,6 +250,7 @@ fn looks_at_quad(module: &Module, entry: &Function) -> bool {
             matches!(
                 expression,
                 Expression::Derivative { .. }
+                    | Expression::SubgroupBallotResult
                     | Expression::SubgroupOperationResult { .. }
                     | Expression::ImageSample {
                         level: SampleLevel::Auto | SampleLevel::Bias(_),

@@ -46,6 +46,8 @@ pub(crate) struct Lowered {
     /// Whether a lane can tell which subgroup it is in.
     pub(crate) uses_subgroups: bool,
     pub(crate) fragment: FragmentTraits,
+    /// The clip distances that a vertex shader writes.
+    pub(crate) clip_distance_count: usize,
 }
 
 /// The stage of an entry point, and what it is connected to.
@@ -102,6 +104,7 @@ fn lower_within(
         uses_subgroups: false,
         fragment: FragmentTraits::default(),
         open_fragment: None,
+        clip_distance_count: 0,
     };
     lowering.entry_point(index, linkage)?;
     Ok(Lowered {
@@ -112,6 +115,7 @@ fn lower_within(
         influences: lowering.flow.influences,
         uses_subgroups: lowering.uses_subgroups,
         fragment: lowering.fragment,
+        clip_distance_count: lowering.clip_distance_count,
     })
 }
 
@@ -133,6 +137,7 @@ struct Lowering<'a> {
     uses_subgroups: bool,
     fragment: FragmentTraits,
     open_fragment: Option<OpenFragment>,
+    clip_distance_count: usize,
 }
 
 /// One inlined call of a function.

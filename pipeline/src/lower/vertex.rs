@@ -1,6 +1,6 @@
 //! The two ends of a vertex shader: it fetches its attributes, and stores its position and varyings.
 
-use naga::{Binding, BuiltIn};
+use naga::{ArraySize, Binding, BuiltIn, Handle, Type, TypeInner};
 
 use super::arithmetic::Number;
 use super::builder::results_from;
@@ -8,7 +8,8 @@ use super::entry::Port;
 use super::{Lowering, unsupported};
 use crate::Error;
 use crate::program::{
-    Address, Binary, Buffer, Input, Instruction, Register, Unary, VARYING_BYTES, VertexInput,
+    Address, Binary, Buffer, CLIP_DISTANCES, Input, Instruction, Register, Unary, VARYING_BYTES,
+    VertexInput,
 };
 use crate::render::{StepMode, VertexBufferLayout, VertexCode, VertexFormat};
 
@@ -115,7 +116,19 @@ impl Lowering<'_> {
         }
     }
 
-    /// Stores the position, and then the outputs at the locations `varyings`.
+    /// The length of the array of clip distances that has this type.
+    pub(super) fn clip_distances(&self, ty: Handle<Type>) -> Result<usize, Error> {
+        match *self.types.inner(ty) {
+            TypeInner::Array { size: ArraySize::Constant(count), .. }
+                if count.get() as usize <= CLIP_DISTANCES =>
+            {
+                Ok(count.get() as usize)
+            }
+            _ => Err(Error::TooLarge(format!("it has over {CLIP_DISTANCES} clip distances"))),
+        }
+    }
+
+    /// Stores the position, then the outputs at the locations `varyings`, and then any clip distances.
     pub(super) fn vertex_outputs(
         &mut self,
         outputs: &[(Port, &[Register])],
@@ -127,6 +140,10 @@ impl Lowering<'_> {
         for (port, values) in outputs {
             let place = match *port.binding {
                 Binding::BuiltIn(BuiltIn::Position { .. }) => 0,
+                Binding::BuiltIn(BuiltIn::ClipDistances) => {
+                    self.clip_distance_count = values.len();
+                    1 + varyings.len() as u32
+                }
                 // Every point is one pixel wide.
                 Binding::BuiltIn(BuiltIn::PointSize) => continue,
                 Binding::BuiltIn(other) => return Err(unsupported(&other)),
@@ -138,8 +155,10 @@ impl Lowering<'_> {
                     1 + place as u32
                 }
             };
-            let address = Address { buffer, base, offset: place * VARYING_BYTES };
-            self.builder.push(Instruction::Store { address, values: (*values).into() });
+            for (place, values) in (place..).zip(values.chunks(4)) {
+                let address = Address { buffer, base, offset: place * VARYING_BYTES };
+                self.builder.push(Instruction::Store { address, values: values.into() });
+            }
         }
         if stored < varyings.len() {
             let cause =

@@ -6,6 +6,9 @@ pub(crate) const GRAPHICS_LANES: usize = 256;
 /// The room of a shaded vertex's position, and of each of its varyings.
 pub(crate) const VARYING_BYTES: u32 = 16;
 
+/// The most clip distances of a vertex.
+pub(crate) const CLIP_DISTANCES: usize = 8;
+
 /// A value that a vertex shader is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum VertexInput {
@@ -61,6 +64,9 @@ pub(crate) enum FragmentOutput {
 impl FragmentOutput {
     /// The most colour targets.
     pub(crate) const LOCATIONS: u8 = 8;
+
+    /// The location whose place a second source takes. A shader that has one has only one target.
+    pub(crate) const SECOND_SOURCE: u8 = 1;
 
     /// The words of all outputs of a batch.
     pub(crate) const WORDS: u32 = (4 * Self::LOCATIONS as u32 + 2) * GRAPHICS_LANES as u32;

@@ -11,8 +11,8 @@ mod operands;
 mod operator;
 
 pub(crate) use graphics::{
-    FragmentInput, FragmentOutput, GRAPHICS_LANES, Interpolation, Sampling, VARYING_BYTES,
-    VertexInput,
+    CLIP_DISTANCES, FragmentInput, FragmentOutput, GRAPHICS_LANES, Interpolation, Sampling,
+    VARYING_BYTES, VertexInput,
 };
 pub(crate) use instruction::{
     Address, Atomic, Condition, Detail, Instruction, Label, Lookup, Move, OUT_OF_BOUNDS, Register,

@@ -1,8 +1,9 @@
 //! The depth and stencil tests, and when they run.
 
+use super::batch::Lanes;
 use super::draw::Drawing;
 use super::{Compare, RenderState};
-use crate::lanes::lanes_of;
+use crate::lanes::{VECTOR, lanes_of};
 use crate::texture::DepthStencilPlanes;
 
 /// When the tests run. Whichever it is, the result is as if they ran after the fragment shader.
@@ -16,11 +17,25 @@ pub(super) enum Timing {
     Late,
 }
 
+/// One sample of each of some pixels. A pixel may come more than once.
+pub(super) struct Candidates<'a> {
+    /// A bit for each lane to test.
+    pub(super) lanes: u16,
+    pub(super) columns: &'a Lanes<u32>,
+    pub(super) rows: &'a Lanes<u32>,
+    pub(super) sample: usize,
+    pub(super) depths: &'a Lanes<f32>,
+    pub(super) front_facing: &'a Lanes<bool>,
+}
+
 pub(super) struct Tests<'a> {
     state: &'a RenderState,
     planes: Option<DepthStencilPlanes<'a>>,
     tests_depth: bool,
     tests_stencil: bool,
+    /// Whether a depth passes that is less than the stored one, equal to it, and greater.
+    passes: [bool; 3],
+    shader_writes_depth: bool,
     stencil_reference: u8,
     pub(super) timing: Timing,
 }
@@ -47,66 +62,74 @@ impl<'a> Tests<'a> {
         } else {
             Timing::Late
         };
-        let stencil_reference = drawing.draw.stencil_reference;
-        Self { state, planes, tests_depth, tests_stencil, stencil_reference, timing }
+        Self {
+            state,
+            planes: planes.filter(|_| tests_depth || tests_stencil),
+            tests_depth,
+            tests_stencil,
+            passes: [0.0, 1.0, 2.0].map(|new| !tests_depth || state.depth_compare.passes(new, 1.0)),
+            shader_writes_depth: traits.writes_depth,
+            stencil_reference: drawing.draw.stencil_reference,
+            timing,
+        }
     }
 
-    /// Whether the depth of a sample matters.
+    /// Whether there is a depth or a stencil test at all.
     #[inline]
-    pub(super) fn tests_depth(&self) -> bool {
-        self.tests_depth
+    pub(super) fn are_enabled(&self) -> bool {
+        self.planes.is_some()
     }
 
-    /// The samples of `coverage` whose depth passes, as things stand. Nothing is stored.
-    #[inline(always)]
-    pub(super) fn cull(&self, pixel: [u32; 2], coverage: u8, depths: &[f32; 4]) -> u8 {
-        let Some(planes) = self.planes.filter(|_| self.tests_depth) else { return coverage };
-        keep(coverage, |sample| {
-            let stored = planes.depth(planes.index(pixel, sample));
-            self.state.depth_compare.passes(planes.quantize(depths[sample]), stored)
-        })
+    /// Whether there is anything to test before the shader.
+    #[inline]
+    pub(super) fn run_early(&self) -> bool {
+        self.are_enabled() && self.timing != Timing::Late
     }
 
-    /// Tests the samples of `coverage` and stores what they leave. Returns those that pass.
+    /// Whether the depths that the rasterizer gives are tested after the shader.
+    pub(super) fn needs_depths_late(&self) -> bool {
+        self.tests_depth && self.timing != Timing::Early && !self.shader_writes_depth
+    }
+
+    /// Tests the candidates in the order of their lanes, and returns those that pass. Unless it
+    /// `stores` what they leave, there must be no stencil test.
     #[inline(always)]
-    pub(super) fn apply(
-        &self,
-        pixel: [u32; 2],
-        coverage: u8,
-        depths: &[f32; 4],
-        front_facing: bool,
-    ) -> u8 {
-        let planes = self.planes.filter(|_| self.tests_depth || self.tests_stencil);
-        let Some(planes) = planes else { return coverage };
-        keep(coverage, |sample| {
-            let index = planes.index(pixel, sample);
-            let depth = planes.quantize(depths[sample]);
-            let mut passes =
-                !self.tests_depth || self.state.depth_compare.passes(depth, planes.depth(index));
+    pub(super) fn apply(&self, candidates: &Candidates, stores: bool) -> u16 {
+        let Some(planes) = &self.planes else { return candidates.lanes };
+        let indices = planes.indices(candidates.columns, candidates.rows, candidates.sample);
+        let codes = planes.depth_codes(candidates.depths);
+        let writes_depth = stores && self.tests_depth && self.state.depth_write;
+
+        let mut passing = 0;
+        for lane in lanes_of(candidates.lanes.into()) {
+            let index = indices[lane % VECTOR];
+            let code = codes[lane % VECTOR];
+            let stored = planes.depth_code(index);
+            let mut passes = self.passes[usize::from(code >= stored) + usize::from(code > stored)];
             if self.tests_stencil {
-                let mut stencil = planes.stencil(index);
-                passes = self.state.stencil.apply(
-                    front_facing,
-                    self.stencil_reference,
-                    passes,
-                    &mut stencil,
-                );
-                planes.set_stencil(index, stencil);
+                let front_facing = candidates.front_facing[lane % VECTOR];
+                passes = self.apply_stencil(planes, index, front_facing, passes);
             }
-            if passes && self.tests_depth && self.state.depth_write {
-                planes.set_depth(index, depth);
+            if passes && writes_depth {
+                planes.set_depth_code(index, code);
             }
-            passes
-        })
+            passing |= u16::from(passes) << lane;
+        }
+        passing
     }
-}
 
-/// The samples of `coverage` for which `passes`.
-#[inline(always)]
-fn keep(coverage: u8, mut passes: impl FnMut(usize) -> bool) -> u8 {
-    let mut kept = 0;
-    for sample in lanes_of(u64::from(coverage & 0xf)) {
-        kept |= u8::from(passes(sample % 4)) << sample;
+    /// Tests and updates one stencil. Returns whether its sample passes both tests.
+    fn apply_stencil(
+        &self,
+        planes: &DepthStencilPlanes,
+        index: u32,
+        front_facing: bool,
+        passes_depth: bool,
+    ) -> bool {
+        let mut stencil = planes.stencil(index);
+        let reference = self.stencil_reference;
+        let passes = self.state.stencil.apply(front_facing, reference, passes_depth, &mut stencil);
+        planes.set_stencil(index, stencil);
+        passes
     }
-    kept
 }

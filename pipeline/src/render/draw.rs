@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use refrast_reference::raster::{Assembler, Pipeline, Window};
+use refrast_reference::InputError;
+use refrast_reference::raster::{Assembler, Pipeline, Window, sample_positions};
 
 use super::geometry::{Chunk, Primitive};
 use super::{Rect, RenderPipeline, Topology, Viewport, fragments, geometry};
@@ -82,7 +83,8 @@ pub(super) struct Drawing {
     pub(super) draw: Draw,
     pub(super) window: Window,
     pub(super) viewport: Viewport,
-    pub(super) samples: u8,
+    /// Where each sample lies in its pixel, in eighths.
+    pub(super) samples: &'static [[u32; 2]],
     pub(super) vertex_resources: Bound,
     pub(super) fragment_resources: Option<Bound>,
     /// The shaded vertices of the present round.
@@ -206,8 +208,11 @@ impl Drawing {
             pipeline.depth_bias = state.depth_bias;
         }
         let depth_format = draw.depth_stencil.as_ref().map(View::depth_format).unwrap_or_default();
-        let window = Window::new(size, &pipeline, viewport, depth_format)
-            .map_err(|error| Error::Resource(error.to_string()))?;
+        let refusal = |error: InputError| Error::Resource(error.to_string());
+        let mut window = Window::new(size, &pipeline, viewport, depth_format).map_err(refusal)?;
+        if state.unclipped_depth {
+            window = window.with_unclipped_depth();
+        }
 
         // Step 2: room for each corner of a round's primitives, and the shaders' resources.
         let most_primitives = draw.vertices.len().saturating_mul(draw.instances.len());
@@ -228,7 +233,7 @@ impl Drawing {
             draw: draw.clone(),
             window,
             viewport,
-            samples: size[2] as u8,
+            samples: sample_positions(size[2]).map_err(refusal)?,
             vertex_resources: linked.vertex.bind(&draw.bindings, &draw.immediates, link)?,
             fragment_resources: fragment_resources.transpose()?,
             varyings,

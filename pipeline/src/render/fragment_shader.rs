@@ -1,144 +1,131 @@
-//! A fragment shader on one thread, and the inputs that it takes from the quads.
+//! A fragment shader on one thread: it shades a batch, tests it if that is still to do, and merges it.
 
-use std::cell::Cell;
+use refrast_reference::simd::vectorized;
 
-use refrast_reference::raster::{PixelPoint, Quad};
-
-use super::merge::Outputs;
+use super::batch::{Batch, vector};
+use super::depth_stencil::{Candidates, Tests, Timing};
+use super::draw::Drawing;
+use super::merge::{Merger, Outputs};
 use crate::Error;
+use crate::lanes::{BLOCK, VECTOR};
 use crate::machine::{Machine, Mask, Nobody};
 use crate::numbers::Exact;
-use crate::program::{FragmentInput, Input, Interpolation, Sampling};
+use crate::program::{FragmentOutput, Input};
 use crate::schedule::{WholeTurn, Worker};
 use crate::stage::{Stage, ThreadResources};
 
-/// One invocation of the fragment shader.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Fragment {
-    pub(super) pixel: [u32; 2],
-    /// The samples that it may still write. A helper invocation has none.
-    pub(super) samples: u8,
-    /// The samples that the shader is told of: `samples`, before any early test.
-    pub(super) coverage: u8,
-    pub(super) sample_index: u8,
-    pub(super) front_facing: bool,
-    /// The depth of each covered sample, if that is tested.
-    pub(super) depths: [f32; 4],
-    /// The addresses of the primitive's shaded vertices.
-    pub(super) corners: [u32; 3],
-    position: [f32; 4],
-    /// The weights of the second and third vertex, by interpolation and sampling.
-    weights: [[[f32; 2]; 3]; 2],
-}
-
 /// The fragment shader on one thread.
 pub(super) struct Shader<'a> {
+    drawing: &'a Drawing,
+    tests: &'a Tests<'a>,
     stage: &'a Stage,
     machine: Machine<'a, Exact, Nobody>,
-    pub(super) outputs: Outputs<'a>,
-    reads_position: bool,
-    /// The weights that it reads.
-    weights: Vec<(Interpolation, Sampling)>,
+    outputs: Outputs<'a>,
+    merger: Merger<'a>,
+    pub(super) samples_passed: u64,
 }
 
 impl<'a> Shader<'a> {
     pub(super) fn new(
+        drawing: &'a Drawing,
+        tests: &'a Tests<'a>,
         stage: &'a Stage,
         resources: &'a ThreadResources,
         worker: &mut Worker,
     ) -> Result<Self, Error> {
-        let mut reads_position = false;
-        let mut weights = Vec::new();
-        for (_, input) in &stage.program.code.inputs {
-            match *input {
-                Input::Fragment(FragmentInput::Position(_)) => reads_position = true,
-                Input::Fragment(FragmentInput::Weight { interpolation, sampling, .. })
-                    if !weights.contains(&(interpolation, sampling)) =>
-                {
-                    weights.push((interpolation, sampling));
-                }
-                _ => {}
-            }
-        }
         let turn = &mut WholeTurn(worker);
-        let machine = resources.machine(Exact::new(), Nobody, turn, |_, lane| lane as u32)?;
-        Ok(Self { stage, machine, outputs: Outputs(&resources.own[0]), reads_position, weights })
+        Ok(Self {
+            drawing,
+            tests,
+            stage,
+            machine: resources.machine(Exact::new(), Nobody, turn, |_, lane| lane as u32)?,
+            outputs: Outputs(&resources.own[0]),
+            merger: Merger::new(drawing),
+            samples_passed: 0,
+        })
     }
 
-    /// Fills in what the shader reads of one pixel of a quad. `own` is the point that it shades.
-    #[inline(always)]
-    pub(super) fn interpolate(
-        &self,
-        fragment: &mut Fragment,
-        quad: &Quad,
-        pixel: usize,
-        own: PixelPoint,
-    ) {
-        if self.reads_position {
-            let [x, y] = quad.position(pixel, own);
-            fragment.position = [x, y, quad.depth(pixel, own), quad.perspective(pixel, own).1];
-        }
-        for &(interpolation, sampling) in &self.weights {
-            let at = match sampling {
-                Sampling::Center => PixelPoint::Center,
-                Sampling::Centroid if own == PixelPoint::Center => PixelPoint::Centroid,
-                Sampling::Centroid | Sampling::Sample => own,
-            };
-            let weights = match interpolation {
-                Interpolation::Perspective => quad.perspective(pixel, at).0,
-                Interpolation::Linear => quad.linear(pixel, at),
-            };
-            fragment.weights[interpolation as usize][sampling as usize] = [weights.y, weights.z];
-        }
-    }
-
-    /// Shades the `lanes` of a batch of `fragments`.
-    pub(super) fn run(
-        &mut self,
-        fragments: &[Fragment],
-        lanes: Mask,
-        loop_budget: u64,
-        worker: &mut Worker,
-    ) -> Result<(), Error> {
-        self.set_inputs(fragments);
-        let run = self.machine.run(lanes, loop_budget, &mut WholeTurn(worker));
-        self.stage.outcome(run, loop_budget)
-    }
-
-    fn set_inputs(&self, fragments: &[Fragment]) {
-        for &(register, input) in &self.stage.program.code.inputs {
-            let Input::Fragment(input) = input else { continue };
-            let words = self.machine.input(register);
-            match input {
-                FragmentInput::Corner(corner) => {
-                    fill(words, fragments, |fragment| fragment.corners[corner as usize])
-                }
-                FragmentInput::Position(axis) => {
-                    fill(words, fragments, |fragment| fragment.position[axis as usize].to_bits());
-                }
-                FragmentInput::Weight { interpolation, sampling, corner } => {
-                    fill(words, fragments, |fragment| {
-                        let weights = fragment.weights[interpolation as usize][sampling as usize];
-                        weights[corner as usize - 1].to_bits()
-                    })
-                }
-                FragmentInput::FrontFacing => {
-                    fill(words, fragments, |fragment| fragment.front_facing.into())
-                }
-                FragmentInput::SampleIndex => {
-                    fill(words, fragments, |fragment| fragment.sample_index.into())
-                }
-                FragmentInput::Coverage => {
-                    fill(words, fragments, |fragment| fragment.coverage.into())
+    pub(super) fn shade(&mut self, batch: &mut Batch, worker: &mut Worker) -> Result<(), Error> {
+        // Step 1: run the shader.
+        for (&(register, input), row) in self.stage.program.code.inputs.iter().zip(&batch.inputs) {
+            if let Input::Fragment(_) = input {
+                for (word, &value) in self.machine.input(register).iter().zip(row) {
+                    word.set(value);
                 }
             }
         }
-    }
-}
+        let budget = self.drawing.loop_budget;
+        let run = self.machine.run(Mask::first(batch.count), budget, &mut WholeTurn(worker));
+        self.stage.outcome(run, budget)?;
 
-#[inline(always)]
-fn fill(words: &[Cell<u32>], fragments: &[Fragment], word_of: impl Fn(&Fragment) -> u32) {
-    for (word, fragment) in words.iter().zip(fragments) {
-        word.set(word_of(fragment));
+        // Step 2: test and merge, a block at a time.
+        for block in 0..batch.count.div_ceil(BLOCK) {
+            if self.tests.timing != Timing::Early {
+                vectorized(
+                    #[inline(always)]
+                    || self.test_late(batch, block),
+                );
+            }
+            self.samples_passed += self.merger.merge(batch, &self.outputs, block);
+        }
+        Ok(())
+    }
+
+    /// Leaves each lane of a block the samples that the shader keeps and that pass the tests.
+    #[inline(always)]
+    fn test_late(&self, batch: &mut Batch, block: usize) {
+        let drawing = self.drawing;
+        let linked = &*drawing.draw.pipeline.0;
+        let lanes = block * BLOCK..(block + 1) * BLOCK;
+
+        // Step 1: what the shader has decided.
+        if linked.traits.changes_coverage {
+            let kept = self.outputs.read(FragmentOutput::Coverage, block);
+            for (samples, kept) in batch.samples[lanes.clone()].iter_mut().zip(kept) {
+                *samples &= kept;
+            }
+        }
+        if linked.state.alpha_to_coverage {
+            // The nearest share of the samples, from the first. NaN covers none.
+            let alphas =
+                self.outputs.read(FragmentOutput::Color { location: 0, channel: 3 }, block);
+            for (samples, alpha) in batch.samples[lanes.clone()].iter_mut().zip(alphas) {
+                let share = f32::from_bits(alpha).clamp(0.0, 1.0);
+                *samples &= (1 << (share * drawing.samples.len() as f32 + 0.5) as u32) - 1;
+            }
+        }
+        if linked.traits.writes_depth {
+            let written = self.outputs.read(FragmentOutput::Depth, block);
+            for depths in &mut batch.depths[..drawing.samples.len()] {
+                for (depth, &bits) in depths[lanes.clone()].iter_mut().zip(&written) {
+                    *depth = drawing.viewport.clamp_depth(f32::from_bits(bits));
+                }
+            }
+        }
+        if !self.tests.are_enabled() {
+            return;
+        }
+
+        // Step 2: the depth and stencil tests. The samples of a pixel do not affect each other.
+        for first in lanes.step_by(VECTOR) {
+            for sample in 0..drawing.samples.len() {
+                let mut covering = 0;
+                for (lane, samples) in vector(&batch.samples, first).iter().enumerate() {
+                    covering |= (samples >> sample & 1) << lane;
+                }
+                let candidates = Candidates {
+                    lanes: covering as u16,
+                    columns: vector(&batch.columns, first),
+                    rows: vector(&batch.rows, first),
+                    sample,
+                    depths: vector(&batch.depths[sample], first),
+                    front_facing: vector(&batch.front_facing, first),
+                };
+                let failing = covering & !u32::from(self.tests.apply(&candidates, true));
+                for (lane, samples) in batch.samples[first..first + VECTOR].iter_mut().enumerate() {
+                    *samples &= !((failing >> lane & 1) << sample);
+                }
+            }
+        }
     }
 }

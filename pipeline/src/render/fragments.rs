@@ -1,25 +1,25 @@
-//! Shades the quads of a tile, a batch at a time. A batch may hold quads of many primitives.
+//! Rasterizes the primitives of a tile into batches of fragments.
 
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
-use refrast_reference::raster::{PixelPoint, Quad};
+use refrast_reference::raster::{Piece, Points, QuadBlock};
+use refrast_reference::simd::vectorized;
 
-use super::depth_stencil::{Tests, Timing};
+use super::batch::{Batch, Invocations};
+use super::depth_stencil::{Candidates, Tests, Timing};
 use super::draw::Drawing;
-use super::fragment_shader::{Fragment, Shader};
+use super::fragment_shader::Shader;
 use super::geometry::Chunk;
-use super::merge::{self, Outputs};
+use super::interpolate::Interpolator;
 use crate::Error;
-use crate::lanes::{BLOCK, bits_where, lanes_of};
-use crate::machine::Mask;
-use crate::program::{FragmentOutput, GRAPHICS_LANES};
+use crate::lanes::VECTOR;
 use crate::schedule::Worker;
-use crate::stage::{Stage, ThreadResources};
+use crate::stage::ThreadResources;
 
-/// The fragments that a thread gathers ahead, if their shader must wait for the tiles before. It can
+/// The batches that a thread gathers ahead, if their shader must wait for the tiles before. It can
 /// then rasterize while another thread shades.
-const GATHERED_AHEAD: usize = 128 * GRAPHICS_LANES;
+const GATHERED_AHEAD: usize = 128;
 
 /// Draws each of `tiles` that the worker claims.
 pub(super) fn draw_tiles(
@@ -28,181 +28,198 @@ pub(super) fn draw_tiles(
     tiles: &[usize],
     worker: &mut Worker,
 ) -> Result<(), Error> {
+    let tests = Tests::new(drawing);
     let stage = drawing.draw.pipeline.0.fragment.as_ref();
     let bound = stage.zip(drawing.fragment_resources.as_ref());
     let resources = bound.map(|(stage, bound)| ThreadResources::new(stage, bound)).transpose()?;
-    let mut shader = match stage.zip(resources.as_ref()) {
-        Some((stage, resources)) => Some(Shader::new(stage, resources, worker)?),
-        None => None,
-    };
-    let mut batch = Batch {
-        drawing,
-        tests: Tests::new(drawing),
-        fragments: Vec::with_capacity(GRAPHICS_LANES),
-        limit: if stage.is_some_and(Stage::is_ordered) { GATHERED_AHEAD } else { GRAPHICS_LANES },
-        samples_passed: 0,
-    };
+    let mut queue = None;
+    if let Some((stage, resources)) = stage.zip(resources.as_ref()) {
+        queue = Some(Queue {
+            interpolator: Interpolator::new(drawing, &stage.program, tests.needs_depths_late()),
+            shader: Shader::new(drawing, &tests, stage, resources, worker)?,
+            batches: vec![Batch::new(stage.program.code.inputs.len())],
+            open: 0,
+            first_of_piece: 0,
+            limit: if stage.is_ordered() { GATHERED_AHEAD } else { 1 },
+        });
+    }
+    let mut rasterizer = Rasterizer { drawing, tests: &tests, queue, samples_passed: 0 };
 
     while let Some(tile) = worker.claim() {
-        let mut outcome = Ok(());
         for chunk in chunks.iter().filter_map(OnceLock::get) {
-            chunk.batch.for_each_quad(tiles[tile as usize], |quad| {
-                if outcome.is_ok() {
-                    outcome = batch.add(quad, chunk, &mut shader, worker);
-                }
-            });
+            vectorized(
+                #[inline(always)]
+                || {
+                    for piece in chunk.batch.pieces(tiles[tile as usize]) {
+                        rasterizer.draw_piece(&piece, chunk.address, worker)?;
+                    }
+                    Ok::<_, Error>(())
+                },
+            )?;
         }
-        outcome?;
-        if let Some(shader) = &mut shader {
-            batch.flush(shader, worker)?;
+        if let Some(queue) = &mut rasterizer.queue {
+            queue.shade(worker)?;
         }
     }
-    drawing.samples_passed.fetch_add(batch.samples_passed, Relaxed);
+    let shaded = rasterizer.queue.map_or(0, |queue| queue.shader.samples_passed);
+    drawing.samples_passed.fetch_add(rasterizer.samples_passed + shaded, Relaxed);
     Ok(())
 }
 
-/// The quads that wait to be shaded.
-struct Batch<'a> {
+struct Rasterizer<'a> {
     drawing: &'a Drawing,
-    tests: Tests<'a>,
-    fragments: Vec<Fragment>,
-    /// How many fragments may wait.
-    limit: usize,
+    tests: &'a Tests<'a>,
+    /// `None` if there is no fragment shader.
+    queue: Option<Queue<'a>>,
+    /// The samples that have passed without a fragment shader.
     samples_passed: u64,
 }
 
-impl Batch<'_> {
-    /// Adds a quad: once, or once for each sample if the shader runs for each.
-    #[inline]
-    fn add(
+impl Rasterizer<'_> {
+    /// Queues the fragments of a piece whose chunk has its vertices at `address`.
+    #[inline(always)]
+    fn draw_piece(
         &mut self,
-        quad: &Quad,
-        chunk: &Chunk,
-        shader: &mut Option<Shader>,
+        piece: &Piece,
+        address: u32,
         worker: &mut Worker,
     ) -> Result<(), Error> {
         let linked = &*self.drawing.draw.pipeline.0;
+        let runs = if linked.traits.is_per_sample { self.drawing.samples.len() } else { 1 };
 
-        // Step 1: the tests that run before the shader.
-        let coverage = quad.coverage().map(|samples| samples & linked.state.sample_mask as u8);
-        let mut depths = [[0.0; 4]; 4];
-        let mut left = [0; 4];
-        for pixel in (0..4).filter(|&pixel| coverage[pixel] != 0) {
-            left[pixel] = self.test_early(quad, pixel, coverage[pixel], &mut depths[pixel]);
-        }
-        let Some(shader) = shader else {
-            self.samples_passed += u64::from(u32::from_ne_bytes(left).count_ones());
-            return Ok(());
-        };
-
-        // Step 2: the invocations.
-        let runs = if linked.traits.is_per_sample { self.drawing.samples } else { 1 };
-        for sample_index in 0..runs {
-            let (own, samples) = match runs {
-                1 => (PixelPoint::Center, !0),
-                _ => (PixelPoint::Sample(sample_index), 1 << sample_index),
+        for block in piece.blocks() {
+            // Step 1: the sample mask, and the tests that run before the shader.
+            let mut coverage = block.coverage;
+            for (sample, pixels) in coverage.iter_mut().enumerate() {
+                if linked.state.sample_mask >> sample & 1 == 0 {
+                    *pixels = 0;
+                }
+            }
+            let samples = self.test_early(piece, &block, coverage);
+            let Some(queue) = &mut self.queue else {
+                self.samples_passed += u64::from(bytemuck::cast::<_, u64>(samples).count_ones());
+                continue;
             };
-            if left.iter().all(|left| left & samples == 0) {
+
+            // Step 2: the invocations, once for each pixel or once for each sample.
+            for run in 0..runs {
+                let samples = if runs == 1 { samples } else { only(samples, run) };
+                let coverage = if runs == 1 { coverage } else { only(coverage, run) };
+                let covered = samples[0] | samples[1] | samples[2] | samples[3];
+                if covered == 0 {
+                    continue;
+                }
+                let pixels =
+                    if linked.traits.needs_helpers { whole_quads(covered) } else { covered };
+                let sample_index = run as u32;
+                let invocations =
+                    Invocations { block: &block, pixels, samples, coverage, sample_index };
+                if !queue.batches[queue.open].has_room_for(&invocations) {
+                    queue.end_piece_apart(piece, address);
+                    queue.open_next(worker)?;
+                }
+                queue.batches[queue.open].push(&invocations);
+            }
+        }
+        if let Some(queue) = &mut self.queue {
+            queue.end_piece(piece, address);
+        }
+        Ok(())
+    }
+
+    /// For each sample, the pixels of `coverage` that the early tests leave.
+    #[inline(always)]
+    fn test_early(&self, piece: &Piece, block: &QuadBlock, mut coverage: [u16; 4]) -> [u16; 4] {
+        if !self.tests.run_early() {
+            return coverage;
+        }
+        for (sample, &offset) in self.drawing.samples.iter().enumerate() {
+            if coverage[sample] == 0 {
                 continue;
             }
-            let stride = linked.vertex_stride();
-            let corners = quad.vertices().map(|vertex| chunk.address + vertex as u32 * stride);
-            let first = self.fragments.len();
-            self.fragments.resize(first + 4, Fragment::default());
-            for (pixel, fragment) in self.fragments[first..].iter_mut().enumerate() {
-                fragment.pixel = quad.pixel(pixel);
-                fragment.samples = left[pixel] & samples;
-                fragment.coverage = coverage[pixel] & samples;
-                fragment.sample_index = sample_index;
-                fragment.front_facing = quad.front_facing();
-                fragment.depths = depths[pixel];
-                fragment.corners = corners;
-                if fragment.samples != 0 || linked.traits.needs_helpers {
-                    shader.interpolate(fragment, quad, pixel, own);
-                }
-            }
-            if self.fragments.len() == self.limit {
-                self.flush(shader, worker)?;
-            }
+            let candidates = Candidates {
+                lanes: coverage[sample],
+                columns: &block.columns,
+                rows: &block.rows,
+                sample,
+                depths: &piece.depths(&Points::in_pixels(&block.columns, &block.rows, offset)),
+                front_facing: &[piece.front_facing(); VECTOR],
+            };
+            let stores = self.tests.timing == Timing::Early;
+            coverage[sample] = self.tests.apply(&candidates, stores);
         }
-        Ok(())
+        coverage
     }
+}
 
-    /// The samples of one pixel that the early tests leave. Fills in their depths, if those matter.
+/// The pixels of each sample, with none but those of `sample`.
+#[inline(always)]
+fn only(by_sample: [u16; 4], sample: usize) -> [u16; 4] {
+    let mut kept = [0; 4];
+    kept[sample] = by_sample[sample];
+    kept
+}
+
+/// All four pixels of each quad that has one of `pixels`.
+#[inline(always)]
+fn whole_quads(pixels: u16) -> u16 {
+    let in_pairs = pixels | pixels >> 1;
+    ((in_pairs | in_pairs >> 2) & 0x1111) * 0xf
+}
+
+/// The batches that wait for the fragment shader.
+struct Queue<'a> {
+    interpolator: Interpolator<'a>,
+    shader: Shader<'a>,
+    batches: Vec<Batch>,
+    /// The batch that is being filled. Those before it are full.
+    open: usize,
+    /// The lane of that batch at which the present piece starts.
+    first_of_piece: usize,
+    /// How many batches may wait.
+    limit: usize,
+}
+
+impl Queue<'_> {
+    /// Completes the lanes that `piece` has in the open batch.
     #[inline(always)]
-    fn test_early(&self, quad: &Quad, pixel: usize, coverage: u8, depths: &mut [f32; 4]) -> u8 {
-        if self.tests.tests_depth() {
-            for sample in lanes_of(coverage.into()) {
-                depths[sample % 4] = quad.depth(pixel, PixelPoint::Sample(sample as u8));
-            }
-        }
-        match self.tests.timing {
-            Timing::Early => {
-                self.tests.apply(quad.pixel(pixel), coverage, depths, quad.front_facing())
-            }
-            Timing::CullEarly => self.tests.cull(quad.pixel(pixel), coverage, depths),
-            Timing::Late => coverage,
-        }
+    fn end_piece(&mut self, piece: &Piece, address: u32) {
+        let batch = &mut self.batches[self.open];
+        self.interpolator.complete(batch, self.first_of_piece, piece, address);
+        self.first_of_piece = batch.count;
     }
 
-    /// Shades the quads, tests them if that is still to do, and merges them in their order.
-    fn flush(&mut self, shader: &mut Shader, worker: &mut Worker) -> Result<(), Error> {
-        let drawing = self.drawing;
-        let count = self.fragments.len();
-        self.fragments.resize(count.next_multiple_of(BLOCK), Fragment::default());
-        for (batch, fragments) in self.fragments.chunks_mut(GRAPHICS_LANES).enumerate() {
-            // Step 1: shade. Helper invocations run only if there are derivatives to take.
-            let mut lanes = Mask::first(GRAPHICS_LANES.min(count - batch * GRAPHICS_LANES));
-            if !drawing.draw.pipeline.0.traits.needs_helpers {
-                for (block, fragments) in fragments.as_chunks::<BLOCK>().0.iter().enumerate() {
-                    lanes.set_block(block, bits_where(|lane| fragments[lane].samples != 0));
-                }
-            }
-            shader.run(fragments, lanes, drawing.loop_budget, worker)?;
+    /// [`end_piece`](Self::end_piece) as a call, which keeps the loop over blocks small.
+    #[inline(never)]
+    fn end_piece_apart(&mut self, piece: &Piece, address: u32) {
+        vectorized(
+            #[inline(always)]
+            || self.end_piece(piece, address),
+        );
+    }
 
-            // Step 2: test and merge.
-            for (block, fragments) in fragments.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-                if self.tests.timing != Timing::Early {
-                    test_late(drawing, &self.tests, fragments, &shader.outputs, block);
-                }
-                self.samples_passed += sample_count(fragments);
-                merge::merge(drawing, fragments, &shader.outputs, block);
-            }
+    #[inline(never)]
+    fn open_next(&mut self, worker: &mut Worker) -> Result<(), Error> {
+        if self.open + 1 == self.limit {
+            return self.shade(worker);
         }
-        self.fragments.clear();
+        self.open += 1;
+        self.first_of_piece = 0;
+        if self.open == self.batches.len() {
+            self.batches.push(Batch::new(self.batches[0].inputs.len()));
+        }
         Ok(())
     }
-}
 
-fn sample_count(fragments: &[Fragment]) -> u64 {
-    fragments.iter().map(|fragment| u64::from(fragment.samples.count_ones())).sum()
-}
-
-/// Leaves each fragment of a block the samples that the shader keeps and that pass the tests.
-fn test_late(
-    drawing: &Drawing,
-    tests: &Tests,
-    fragments: &mut [Fragment; BLOCK],
-    outputs: &Outputs,
-    block: usize,
-) {
-    let linked = &*drawing.draw.pipeline.0;
-    let kept = outputs.read(FragmentOutput::Coverage, block);
-    let depths = outputs.read(FragmentOutput::Depth, block);
-    let alphas = outputs.read(FragmentOutput::Color { location: 0, channel: 3 }, block);
-    for (lane, fragment) in fragments.iter_mut().enumerate() {
-        if linked.traits.changes_coverage {
-            fragment.samples &= kept[lane] as u8;
+    /// Shades all batches, in their order.
+    fn shade(&mut self, worker: &mut Worker) -> Result<(), Error> {
+        for batch in self.batches[..=self.open].iter_mut().filter(|batch| batch.count > 0) {
+            batch.seal();
+            self.shader.shade(batch, worker)?;
+            batch.clear();
         }
-        if linked.state.alpha_to_coverage {
-            // The nearest share of the samples, from the first. NaN covers none.
-            let share = f32::from_bits(alphas[lane]).clamp(0.0, 1.0);
-            fragment.samples &= (1 << (share * f32::from(drawing.samples) + 0.5) as u8) - 1;
-        }
-        if linked.traits.writes_depth {
-            fragment.depths = [drawing.viewport.clamp_depth(f32::from_bits(depths[lane])); 4];
-        }
-        fragment.samples =
-            tests.apply(fragment.pixel, fragment.samples, &fragment.depths, fragment.front_facing);
+        self.open = 0;
+        self.first_of_piece = 0;
+        Ok(())
     }
 }

@@ -87,7 +87,13 @@ pub(super) fn set_up_chunks(
             }))
         };
         let positions: Vec<Vec4> = (0..invocations.len()).map(position).collect();
-        let batch = drawing.window.set_up(&positions, indices);
+        let mut clip_distances = Vec::new();
+        for place in 0..invocations.len() {
+            let first = (address_of(place) + linked.clip_distance_offset()) as usize / 4;
+            let distances = &words[first..][..linked.clip_distance_count];
+            clip_distances.extend(distances.iter().map(|word| f32::from_bits(word.load(Relaxed))));
+        }
+        let batch = drawing.window.set_up(&positions, clip_distances, indices);
         let batch = batch.map_err(|error| Error::Resource(error.to_string()))?;
         chunks[chunk as usize].get_or_init(|| Chunk { batch, address });
     }

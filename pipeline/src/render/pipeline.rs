@@ -32,6 +32,14 @@ pub(super) struct Linked {
     pub(super) fragment: Option<Stage>,
     /// All false and empty if there is no fragment shader.
     pub(super) traits: FragmentTraits,
+    pub(super) clip_distance_count: usize,
+}
+
+/// An entry point that is ready to run, and what its lowering found out.
+struct Compiled {
+    stage: Stage,
+    traits: FragmentTraits,
+    clip_distance_count: usize,
 }
 
 impl RenderPipeline {
@@ -48,32 +56,39 @@ impl RenderPipeline {
         // The fragment shader goes first, so that the vertex shader computes only what it reads.
         let fragment =
             fragment.map(|entry| compile(entry, ShaderStage::Fragment, Linkage::Fragment));
-        let (fragment, traits) = fragment.transpose()?.unzip();
+        let (fragment, traits) =
+            fragment.transpose()?.map(|shader| (shader.stage, shader.traits)).unzip();
         let traits = traits.unwrap_or_default();
         let linkage =
             Linkage::Vertex { buffers: &state.vertex_buffers, varyings: &traits.varyings };
-        let (vertex, _) = compile(vertex, ShaderStage::Vertex, linkage)?;
-        Ok(Self(Arc::new(Linked { state, vertex, fragment, traits })))
+        let Compiled { stage: vertex, clip_distance_count, .. } =
+            compile(vertex, ShaderStage::Vertex, linkage)?;
+        Ok(Self(Arc::new(Linked { state, vertex, fragment, traits, clip_distance_count })))
     }
 }
 
 impl Linked {
-    /// The bytes of a shaded vertex: its position, and then its varyings.
+    /// The bytes of a shaded vertex: its position, its varyings, and then its clip distances.
     pub(super) fn vertex_stride(&self) -> u32 {
+        self.clip_distance_offset() + 4 * self.clip_distance_count as u32
+    }
+
+    pub(super) fn clip_distance_offset(&self) -> u32 {
         VARYING_BYTES * (1 + self.traits.varyings.len() as u32)
     }
 }
 
-fn compile(
-    entry: EntryPoint,
-    stage: ShaderStage,
-    linkage: Linkage,
-) -> Result<(Stage, FragmentTraits), Error> {
+fn compile(entry: EntryPoint, stage: ShaderStage, linkage: Linkage) -> Result<Compiled, Error> {
     let specialized = entry.shader.specialize(stage, entry.name, entry.constants)?;
     let mut lowered = lower(&specialized.module, &specialized.info, specialized.index, linkage)?;
     passes::remove_dead_code(&mut lowered);
     passes::order_atomics(&mut lowered);
     let traits = std::mem::take(&mut lowered.fragment);
+    let clip_distance_count = lowered.clip_distance_count;
     let program = passes::finish(lowered, GRAPHICS_LANES, |input| !Input::is_invariant(input))?;
-    Ok((Stage { shader: entry.shader.clone(), program }, traits))
+    Ok(Compiled {
+        stage: Stage { shader: entry.shader.clone(), program },
+        traits,
+        clip_distance_count,
+    })
 }

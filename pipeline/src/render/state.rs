@@ -16,6 +16,8 @@ pub struct RenderState {
     pub front_face: FrontFace,
     /// The faces that are not drawn.
     pub cull: Cull,
+    /// Whether what lies beyond the near or the far plane is drawn, at that plane's depth.
+    pub unclipped_depth: bool,
     /// How a fragment's depth must compare with the stored one. `Always` by default.
     pub depth_compare: Compare,
     /// Whether a fragment that passes stores its depth. It does not by default.
@@ -40,6 +42,7 @@ impl Default for RenderState {
             is_strip: false,
             front_face: FrontFace::default(),
             cull: Cull::default(),
+            unclipped_depth: false,
             depth_compare: Compare::Always,
             depth_write: false,
             depth_bias: DepthBias::default(),

@@ -1,5 +1,6 @@
 //! A view as the attachment of a draw.
 
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use refrast_reference::raster::DepthFormat;
@@ -40,9 +41,9 @@ impl View {
         let first = &self.0.plane;
         let last = self.0.second_plane.as_ref().unwrap_or(first);
         DepthStencilPlanes {
-            level: &self.0.levels[0],
-            depth: first.format.has_depth().then_some(first),
-            stencil: last.format.has_stencil().then_some(last),
+            level: self.0.levels[0],
+            depth: first.format.has_depth().then(|| NarrowTexels::of(first)),
+            stencil: last.format.has_stencil().then(|| NarrowTexels::of(last)),
             greatest_code: match first.format {
                 Format::Depth16Unorm => Some(0xffff),
                 Format::Depth24Plus => Some(0xff_ffff),
@@ -52,16 +53,21 @@ impl View {
     }
 }
 
-/// The depths and stencils of an attachment, one sample at a time. A depth in fixed point goes by
-/// its code, which an `f32` holds exactly.
+/// The depths and stencils of an attachment.
+///
+/// A depth goes by its code: its integer in a fixed-point format, and else its bits. No depth is
+/// negative, so codes are ordered as depths are.
 #[derive(Clone, Copy)]
 pub(crate) struct DepthStencilPlanes<'a> {
-    level: &'a Level,
-    depth: Option<&'a Plane>,
-    stencil: Option<&'a Plane>,
+    level: Level,
+    depth: Option<NarrowTexels<'a>>,
+    stencil: Option<NarrowTexels<'a>>,
     /// `None` for depths that are floats.
     greatest_code: Option<u32>,
 }
+
+/// The bits of a float without its sign, which only −0 could have here.
+const MAGNITUDE: u32 = !0 >> 1;
 
 impl DepthStencilPlanes<'_> {
     pub(crate) fn has_depth(&self) -> bool {
@@ -72,55 +78,92 @@ impl DepthStencilPlanes<'_> {
         self.stencil.is_some()
     }
 
+    /// The index of one sample of each of these pixels.
     #[inline(always)]
-    pub(crate) fn index(&self, [x, y]: [u32; 2], sample: usize) -> u32 {
-        self.level.index([x, y, 0]) + sample as u32
+    pub(crate) fn indices<const N: usize>(
+        &self,
+        columns: &[u32; N],
+        rows: &[u32; N],
+        sample: usize,
+    ) -> [u32; N] {
+        let mut indices = [0; N];
+        for (lane, index) in indices.iter_mut().enumerate() {
+            *index = self.level.index([columns[lane], rows[lane], 0]).wrapping_add(sample as u32);
+        }
+        indices
     }
 
-    /// What would be stored for a depth from 0 to 1.
+    /// The codes of depths from 0 to 1.
     #[inline(always)]
-    pub(crate) fn quantize(&self, depth: f32) -> f32 {
-        self.greatest_code.map_or(depth, |greatest| nearest(depth, greatest) as f32)
+    pub(crate) fn depth_codes<const N: usize>(&self, depths: &[f32; N]) -> [u32; N] {
+        let mut codes = [0; N];
+        for (code, &depth) in codes.iter_mut().zip(depths) {
+            *code = match self.greatest_code {
+                Some(greatest) => nearest(depth, greatest),
+                None => depth.to_bits() & MAGNITUDE,
+            };
+        }
+        codes
     }
 
     #[inline(always)]
-    pub(crate) fn depth(&self, index: u32) -> f32 {
-        let bits = self.depth.map_or(0, |plane| plane.read_one(index)[0]);
-        self.greatest_code.map_or(f32::from_bits(bits), |greatest| (bits & greatest) as f32)
+    pub(crate) fn depth_code(&self, index: u32) -> u32 {
+        let Some(depth) = &self.depth else { return 0 };
+        depth.read(index) & self.greatest_code.unwrap_or(MAGNITUDE)
     }
 
-    /// Stores a depth that has been quantized.
     #[inline(always)]
-    pub(crate) fn set_depth(&self, index: u32, depth: f32) {
-        let bits = if self.greatest_code.is_some() { depth as u32 } else { depth.to_bits() };
-        self.depth.into_iter().for_each(|plane| write_narrow(plane, index, bits));
+    pub(crate) fn set_depth_code(&self, index: u32, code: u32) {
+        if let Some(depth) = &self.depth {
+            depth.write(index, code);
+        }
     }
 
     #[inline(always)]
     pub(crate) fn stencil(&self, index: u32) -> u8 {
-        self.stencil.map_or(0, |plane| plane.read_one(index)[0] as u8)
+        self.stencil.map_or(0, |stencil| stencil.read(index) as u8)
     }
 
     #[inline(always)]
-    pub(crate) fn set_stencil(&self, index: u32, stencil: u8) {
-        self.stencil.into_iter().for_each(|plane| write_narrow(plane, index, stencil.into()));
+    pub(crate) fn set_stencil(&self, index: u32, value: u8) {
+        if let Some(stencil) = &self.stencil {
+            stencil.write(index, value.into());
+        }
     }
 }
 
-/// Writes a texel of at most one word.
-#[inline(always)]
-fn write_narrow(plane: &Plane, index: u32, bits: u32) {
-    let byte = index as usize * plane.bytes;
-    let Some(word) = plane.memory.words().get(byte / 4) else { return };
-    if plane.bytes == 4 {
-        return word.store(bits, Relaxed);
+/// A plane whose texels have at most one word, one texel at a time.
+#[derive(Clone, Copy)]
+struct NarrowTexels<'a> {
+    words: &'a [AtomicU32],
+    bytes: usize,
+}
+
+impl<'a> NarrowTexels<'a> {
+    fn of(plane: &'a Plane) -> Self {
+        Self { words: plane.memory.words(), bytes: plane.bytes }
     }
 
-    // The word may reach into another thread's tile. Flipping this texel's bits leaves the rest alone.
-    let shift = 8 * (byte % 4);
-    let mask = (1 << (8 * plane.bytes)) - 1;
-    let differing = ((word.load(Relaxed) >> shift) ^ bits) & mask;
-    if differing != 0 {
-        word.fetch_xor(differing << shift, Relaxed);
+    /// The texel, in the low bits. Those beyond its size are its neighbours'.
+    #[inline(always)]
+    fn read(&self, index: u32) -> u32 {
+        let byte = index as usize * self.bytes;
+        self.words.get(byte / 4).map_or(0, |word| word.load(Relaxed) >> (8 * (byte % 4)))
+    }
+
+    #[inline(always)]
+    fn write(&self, index: u32, bits: u32) {
+        let byte = index as usize * self.bytes;
+        let Some(word) = self.words.get(byte / 4) else { return };
+        if self.bytes == 4 {
+            return word.store(bits, Relaxed);
+        }
+
+        // The word may reach into another thread's tile. Flipping this texel's bits leaves the rest.
+        let mask = (1 << (8 * self.bytes)) - 1;
+        let differing = (self.read(index) ^ bits) & mask;
+        if differing != 0 {
+            word.fetch_xor(differing << (8 * (byte % 4)), Relaxed);
+        }
     }
 }

@@ -4,10 +4,8 @@
 //! reference's rasterizer, a value goes to the nearest code with ties to even, and NaN goes to 0 where
 //! the format has no NaN. The latter is Direct3D's rule.
 
-use refrast_reference::color::to_srgb;
-use refrast_reference::raster::Channel;
-
 use super::encoding::{Code, Encoding, Field, SHARED_EXPONENT_BIAS, SHARED_EXPONENT_SHIFT};
+use super::srgb;
 use crate::math::half::narrow;
 
 impl Encoding {
@@ -58,9 +56,10 @@ impl Field {
             (Code::Snorm, _) => self.each(values, words, |value| {
                 nearest(clamped(f32::from_bits(value), -1.0), mask / 2)
             }),
-            (Code::Srgb, _) => self.each(values, words, |value| {
-                nearest(clamped(to_srgb(saturated(value)), 0.0), mask)
-            }),
+            (Code::Srgb, _) => {
+                let table = srgb::Table::get();
+                self.each(values, words, |value| table.code(saturated(value)));
+            }
             (Code::Float, _) => self.each(values, words, narrow),
             (Code::Ufloat, _) => self.each(values, words, |value| ufloat(value, self.bits)),
             // Its three fields depend on each other, so they are encoded together.
@@ -98,12 +97,33 @@ pub(super) fn nearest(value: f32, greatest: u32) -> u32 {
     (f64::from(value) * f64::from(greatest) + ROUNDING_BIAS).to_bits() as u32
 }
 
-/// The unsigned float of this many `bits` that is nearest to the f32 `value`.
+/// The unsigned float of this many `bits` that is nearest to the f32 `value`. It has an f16's five
+/// bits of exponent. A finite value never becomes infinite.
+#[inline(always)]
 fn ufloat(value: u32, bits: u32) -> u32 {
-    let held = Channel::Ufloat { mantissa_bits: bits - 5 }.store(f32::from_bits(value));
-    // A NaN whose payload is all in the dropped bits would turn into infinity.
-    let half = if held.is_nan() { 0x7e00 } else { narrow(held.to_bits()) };
-    half >> (15 - bits)
+    /// 2⁻¹⁴, the smallest normal value.
+    const SMALLEST_NORMAL: f32 = 1.0 / 16384.0;
+    /// The difference of the two exponent biases, in the place of an f32's exponent.
+    const REBIAS: u32 = (127 - 15) << 23;
+
+    let number = f32::from_bits(value);
+    let mantissa_bits = bits.wrapping_sub(5);
+    let dropped_bits = 23_u32.wrapping_sub(mantissa_bits);
+    let infinity = 31_u32.wrapping_shl(mantissa_bits);
+
+    // Just under half a unit, and one more if the last kept bit is odd, rounds to nearest even.
+    let under_half = u32::MAX.wrapping_shr(33_u32.wrapping_sub(dropped_bits));
+    let rounded = value.wrapping_add(under_half).wrapping_add(value.wrapping_shr(dropped_bits) & 1);
+    let normal = rounded.wrapping_sub(REBIAS).wrapping_shr(dropped_bits);
+    // The last bit of this power of two is worth that of a subnormal, so the addition rounds.
+    let power = SMALLEST_NORMAL.to_bits().wrapping_add(dropped_bits << 23);
+    let subnormal = (number + f32::from_bits(power)).to_bits().wrapping_sub(power);
+
+    let positive =
+        if number < SMALLEST_NORMAL { subnormal } else { normal.min(infinity.wrapping_sub(1)) };
+    let finite = if number > 0.0 { positive } else { 0 };
+    let held = if number == f32::INFINITY { infinity } else { finite };
+    if number.is_nan() { 63_u32.wrapping_shl(mantissa_bits) >> 1 } else { held }
 }
 
 /// A colour as three mantissas and one exponent, by the steps of Vulkan's "RGB to Shared Exponent
@@ -123,4 +143,24 @@ fn shared_exponent(rgb: [f32; 3]) -> u32 {
     let exponent = (0..31).find(|&exponent| mantissa(brightest, exponent) < 512).unwrap_or(31);
     let [red, green, blue] = rgb.map(|value| mantissa(value, exponent));
     red | (green << 9) | (blue << 18) | (exponent << SHARED_EXPONENT_SHIFT)
+}
+
+#[cfg(test)]
+mod tests {
+    use refrast_reference::raster::Channel;
+
+    use super::*;
+
+    #[test]
+    fn unsigned_floats_round_as_in_the_rasterizer() {
+        // Every tie is a multiple of 2¹⁶.
+        let around = |top: u32| [0, 1, 0x7fff, 0xffff].map(|low| top << 16 | low);
+        for value in (0..=0xffff).flat_map(around) {
+            for bits in [10, 11] {
+                let held = Channel::Ufloat { mantissa_bits: bits - 5 }.store(f32::from_bits(value));
+                let half = if held.is_nan() { 0x7e00 } else { narrow(held.to_bits()) };
+                assert_eq!(ufloat(value, bits), half >> (15 - bits), "{value:#x} in {bits} bits");
+            }
+        }
+    }
 }

@@ -33,6 +33,7 @@ mod format;
 mod plane;
 mod resolve;
 mod sample;
+mod srgb;
 mod storage;
 #[cfg(test)]
 mod tests;

@@ -28,7 +28,10 @@ fn every_feature_has_a_test() {
     let bindings = Features::IMMEDIATES;
     let buffers = Features::MAPPABLE_PRIMARY_BUFFERS;
     let copies = Features::CLEAR_TEXTURE;
-    let draws = Features::FLOAT32_BLENDABLE
+    let draws = Features::CLIP_DISTANCES
+        | Features::DEPTH_CLIP_CONTROL
+        | Features::DUAL_SOURCE_BLENDING
+        | Features::FLOAT32_BLENDABLE
         | Features::INDIRECT_FIRST_INSTANCE
         | Features::RG11B10UFLOAT_RENDERABLE;
     // In the target `textures`.

@@ -6,6 +6,7 @@ mod bindings;
 mod buffers;
 mod child;
 mod copies;
+mod draw_features;
 mod draws;
 mod failures;
 mod formats;
@@ -13,6 +14,7 @@ pub mod gpu;
 mod indirect;
 mod queries;
 mod samplers;
+mod scene;
 mod shaders;
 mod threads;
 

@@ -137,6 +137,7 @@ pub fn blend() -> impl Strategy<Value = Blend> {
                 if matches!(operation, Min | Max) { [One; 2] } else { factors };
             BlendComponent { src_factor, dst_factor, operation }
         });
-    (component.clone(), component, array::uniform4(0.0..1.0f32))
-        .prop_map(|(color, alpha, constant)| Blend { color, alpha, constant: constant.into() })
+    (component.clone(), component, array::uniform4(0.0..1.0f32)).prop_map(
+        |(color, alpha, constant)| Blend { constant: constant.into(), ..Blend::new(color, alpha) },
+    )
 }

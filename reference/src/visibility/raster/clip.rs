@@ -3,8 +3,8 @@
 //! An edge is always cut from its inner end toward its outer one, by the planes in one order. So the
 //! two triangles that share it get the same bits, and no crack opens between them.
 //!
-//! No plane is needed for w: 0 ≤ z ≤ w leaves none negative, and the guard band leaves w = 0 to the
-//! eye alone. A primitive through the eye is seen edge-on, and covers nothing.
+//! No plane is needed for w: the guard band leaves none negative, and leaves w = 0 to the eye
+//! alone. A primitive through the eye is seen edge-on, and covers nothing.
 
 use glam::{DVec2, DVec3, DVec4};
 
@@ -46,6 +46,8 @@ impl Polygon {
 pub(super) struct Volume {
     /// The greatest |x/w| and |y/w|.
     pub guard_band: DVec2,
+    /// Without this, nothing is outside the near or the far plane.
+    pub clips_depth: bool,
 }
 
 impl Volume {
@@ -54,7 +56,8 @@ impl Volume {
     fn distances(&self, position: DVec4) -> [f64; PLANES] {
         let DVec4 { x, y, z, w } = position;
         let reach = self.guard_band * w;
-        [z, w - z, reach.x + x, reach.x - x, reach.y + y, reach.y - y]
+        let [near, far] = if self.clips_depth { [z, w - z] } else { [0.0; 2] };
+        [near, far, reach.x + x, reach.x - x, reach.y + y, reach.y - y]
     }
 
     /// One bit for each plane that `position` is outside of.

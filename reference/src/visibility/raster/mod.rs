@@ -59,9 +59,12 @@ mod layout;
 mod lists;
 mod micro_triangles;
 mod outline;
+mod piece;
 mod pipeline;
 mod primitives;
 mod quads;
+#[cfg(test)]
+mod quads_tests;
 mod rect;
 mod samples;
 mod screen;
@@ -78,19 +81,21 @@ mod tracer;
 mod triangle;
 mod viewport;
 mod weights;
+mod window;
 
 pub use assembly::Assembler;
-pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation};
+pub use blend::{Blend, BlendComponent, BlendFactor, BlendOperation, SecondSource};
 pub use conventions::{ClipDepth, FillRule, SamplePattern, sample_positions};
 pub use formats::{Channel, ColorFormat, DepthFormat};
 pub use fragment::{Fragment, Varying};
 pub use frame::{Derivative, Frame, Interpolation, Mesh, Sampling, Settings, render};
 pub(crate) use lists::Lists;
+pub use piece::{Piece, Points, Weights};
 pub use pipeline::{
     Compare, Cull, DEFAULT_SUBPIXEL_BITS, DepthBias, FrontFace, Pipeline, Topology,
 };
 pub use primitives::Primitives;
-pub use quads::{PixelPoint, Quad, QuadBatch, Window};
+pub use quads::{QUAD_BLOCK_PIXELS, QuadBlock, QuadBlocks};
 pub use rect::Rect;
 pub use samples::Samples;
 pub use stencil::{Stencil, StencilFace, StencilOperation};
@@ -98,6 +103,7 @@ pub use target::Target;
 pub use texel::Texel;
 pub use tracer::{Outcome, PrimitiveRecord, Tracer};
 pub use viewport::Viewport;
+pub use window::{QuadBatch, Window};
 
 /// The former name of [`PrimitiveRecord`].
 #[deprecated = "renamed to `PrimitiveRecord`"]

@@ -32,6 +32,8 @@ pub struct Pipeline {
     pub blend: Option<Blend>,
     /// What the `raster` stage's settings declare. Every other draw has the defaults.
     pub(crate) conventions: Conventions,
+    /// Whether there is a near and a far plane. Only a [`Window`](super::Window) can do without.
+    pub(crate) clips_depth: bool,
 }
 
 /// The conventions that change coverage and depth.
@@ -57,6 +59,7 @@ impl Default for Pipeline {
             depth_bias: DepthBias::default(),
             blend: None,
             conventions: Conventions::default(),
+            clips_depth: true,
         }
     }
 }

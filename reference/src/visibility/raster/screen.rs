@@ -77,7 +77,10 @@ impl Screen {
             bits,
             inset: inset_in_eighths << (bits - SAMPLE_BITS),
             region: region.unwrap_or(Rect::new(0, 0, 0, 0)),
-            volume: Volume { guard_band: GUARD_BAND / half_size.max(DVec2::splat(0.5)) },
+            volume: Volume {
+                guard_band: GUARD_BAND / half_size.max(DVec2::splat(0.5)),
+                clips_depth: pipeline.clips_depth,
+            },
             samples,
             subpixel_bits: pipeline.subpixel_bits,
             half_size: half_size * steps_per_pixel,
@@ -89,7 +92,9 @@ impl Screen {
     /// Classifies a clip position, and projects it if it needs no clipping.
     #[inline]
     pub fn vertex(&self, position: Vec4) -> Vertex {
-        let usable = position.is_finite() && position != Vec4::ZERO;
+        // With no near plane, the eye is any point whose x, y and w are 0.
+        let from_eye = if self.volume.clips_depth { position } else { position.with_z(0.0) };
+        let usable = position.is_finite() && from_eye != Vec4::ZERO;
         let exact = position.as_dvec4();
         let outcode = if usable { self.volume.outcode(exact) } else { Vertex::UNUSABLE };
         let projected = if outcode == 0 { self.project(exact) } else { Projected::default() };
@@ -107,7 +112,7 @@ impl Screen {
 
         // The viewport transform, into subpixel steps from the top left corner.
         let steps = device * self.half_size + self.center;
-        let share = (z / w).clamp(0.0, 1.0);
+        let share = if self.volume.clips_depth { (z / w).clamp(0.0, 1.0) } else { z / w };
         let depth = self.depths.map_or(share, |[near, far]| near + share * (far - near));
 
         // Round to a whole step, and widen that to the units of a point.

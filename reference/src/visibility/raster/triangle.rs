@@ -121,7 +121,12 @@ impl Equations {
     /// The depth of the point with these edge functions.
     #[inline]
     pub fn depth(&self, functions: [i64; 3]) -> f32 {
-        let [_, b, c] = self.weights(functions);
+        self.depth_of(self.weights(functions))
+    }
+
+    /// The depth of the point with these barycentric coordinates.
+    #[inline(always)]
+    pub fn depth_of(&self, [_, b, c]: [f32; 3]) -> f32 {
         let [base, to_b, to_c] = self.depth;
         (base + (b * to_b + c * to_c)).clamp(0.0, 1.0)
     }

@@ -47,7 +47,9 @@ impl Corners {
     #[inline(always)]
     pub fn linear(&self, window_weights: [f32; 3], w: [f32; 3]) -> Vec3 {
         // The weights of a piece's corners are linear in clip space. Scale them to the window.
-        let corners = self.origins.map(|origin| origin.weights * Vec3::from(w) / origin.w);
+        let [a, b, c] = self.origins;
+        let w = Vec3::from(w);
+        let corners = [a.weights * w / a.w, b.weights * w / b.w, c.weights * w / c.w];
         self.in_primitive(window_weights, corners)
     }
 
