@@ -1,6 +1,6 @@
 //! A batch of fragments that wait to be shaded, with one row of lanes for each thing known of them.
 
-use refrast_reference::raster::{QUAD_BLOCK_PIXELS, QuadBlock};
+use refrast_reference::raster::QUAD_BLOCK_PIXELS;
 
 use crate::lanes::{BLOCK, VECTOR, lanes_of};
 use crate::program::GRAPHICS_LANES;
@@ -8,6 +8,10 @@ use crate::program::GRAPHICS_LANES;
 /// One value for each pixel of a block of quads, or for each lane of a vector.
 pub(super) type Lanes<T> = [T; VECTOR];
 const _: () = assert!(VECTOR == QUAD_BLOCK_PIXELS);
+
+/// The bit of each pixel of a block.
+static PIXEL_BITS: Lanes<u32> =
+    [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
 
 /// One value for each lane. The room at its end lets a whole vector be written from any lane on.
 pub(super) type Row<T> = [T; GRAPHICS_LANES + VECTOR];
@@ -25,7 +29,8 @@ pub(super) fn set_vector<T: Copy>(row: &mut Row<T>, first: usize, values: Lanes<
 
 /// The invocations of the fragment shader in one block of quads.
 pub(super) struct Invocations<'a> {
-    pub(super) block: &'a QuadBlock,
+    pub(super) columns: &'a Lanes<u32>,
+    pub(super) rows: &'a Lanes<u32>,
     /// A bit for each pixel that has one.
     pub(super) pixels: u16,
     /// For each sample, the pixels that may still write it.
@@ -78,27 +83,27 @@ impl Batch {
     /// Gives each invocation the next lane. There must be room.
     #[inline(always)]
     pub(super) fn push(&mut self, invocations: &Invocations) {
-        let Invocations { block, pixels, .. } = *invocations;
+        let Invocations { columns, rows, pixels, .. } = *invocations;
         let samples = by_pixel(invocations.samples);
         let coverage = by_pixel(invocations.coverage);
         set_vector(&mut self.sample_indices, self.count, [invocations.sample_index; VECTOR]);
 
         if pixels == u16::MAX {
-            set_vector(&mut self.columns, self.count, block.columns);
-            set_vector(&mut self.rows, self.count, block.rows);
+            set_vector(&mut self.columns, self.count, *columns);
+            set_vector(&mut self.rows, self.count, *rows);
             set_vector(&mut self.samples, self.count, samples);
             set_vector(&mut self.coverage, self.count, coverage);
             self.count += VECTOR;
             return;
         }
-        for pixel in lanes_of(pixels.into()) {
-            let lane = self.count % GRAPHICS_LANES;
-            self.columns[lane] = block.columns[pixel % VECTOR];
-            self.rows[lane] = block.rows[pixel % VECTOR];
+        for (lane, pixel) in (self.count..).zip(lanes_of(pixels.into())) {
+            let lane = lane % GRAPHICS_LANES;
+            self.columns[lane] = columns[pixel % VECTOR];
+            self.rows[lane] = rows[pixel % VECTOR];
             self.samples[lane] = samples[pixel % VECTOR];
             self.coverage[lane] = coverage[pixel % VECTOR];
-            self.count += 1;
         }
+        self.count += pixels.count_ones() as usize;
     }
 
     /// Takes the samples from the lanes that have no invocation.
@@ -115,10 +120,12 @@ impl Batch {
 /// Turns the pixels of each sample into the samples of each pixel.
 #[inline(always)]
 fn by_pixel(by_sample: [u16; 4]) -> Lanes<u32> {
+    // As a loop over words that it cannot see through, this becomes four vector operations.
+    let pixel_bits: &Lanes<u32> = std::hint::black_box(&PIXEL_BITS);
     let mut samples = [0; VECTOR];
-    for (sample, pixels) in by_sample.into_iter().enumerate() {
-        for (pixel, samples) in samples.iter_mut().enumerate() {
-            *samples |= (u32::from(pixels) >> pixel & 1) << sample;
+    for (samples, &bit) in samples.iter_mut().zip(pixel_bits) {
+        for (sample, pixels) in by_sample.into_iter().enumerate() {
+            *samples |= if u32::from(pixels) & bit != 0 { 1 << sample } else { 0 };
         }
     }
     samples

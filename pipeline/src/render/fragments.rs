@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use refrast_reference::raster::{Piece, Points, QuadBlock};
 use refrast_reference::simd::vectorized;
 
-use super::batch::{Batch, Invocations};
+use super::batch::{Batch, Invocations, Lanes};
 use super::depth_stencil::{Candidates, Tests, Timing};
 use super::draw::Drawing;
 use super::fragment_shader::Shader;
@@ -44,6 +44,7 @@ pub(super) fn draw_tiles(
         });
     }
     let mut rasterizer = Rasterizer { drawing, tests: &tests, queue, samples_passed: 0 };
+    let mut blocks = Vec::new();
 
     while let Some(tile) = worker.claim() {
         for chunk in chunks.iter().filter_map(OnceLock::get) {
@@ -51,7 +52,8 @@ pub(super) fn draw_tiles(
                 #[inline(always)]
                 || {
                     for piece in chunk.batch.pieces(tiles[tile as usize]) {
-                        rasterizer.draw_piece(&piece, chunk.address, worker)?;
+                        piece.cover(&mut blocks);
+                        rasterizer.draw_piece(&piece, &blocks, chunk.address, worker)?;
                     }
                     Ok::<_, Error>(())
                 },
@@ -76,18 +78,20 @@ struct Rasterizer<'a> {
 }
 
 impl Rasterizer<'_> {
-    /// Queues the fragments of a piece whose chunk has its vertices at `address`.
+    /// Queues the fragments in the `blocks` of a piece whose chunk has its vertices at `address`.
     #[inline(always)]
     fn draw_piece(
         &mut self,
         piece: &Piece,
+        blocks: &[QuadBlock],
         address: u32,
         worker: &mut Worker,
     ) -> Result<(), Error> {
         let linked = &*self.drawing.draw.pipeline.0;
         let runs = if linked.traits.is_per_sample { self.drawing.samples.len() } else { 1 };
 
-        for block in piece.blocks() {
+        for block in blocks {
+            let [columns, rows] = &block.pixels();
             // Step 1: the sample mask, and the tests that run before the shader.
             let mut coverage = block.coverage;
             for (sample, pixels) in coverage.iter_mut().enumerate() {
@@ -95,7 +99,7 @@ impl Rasterizer<'_> {
                     *pixels = 0;
                 }
             }
-            let samples = self.test_early(piece, &block, coverage);
+            let samples = self.test_early(piece, columns, rows, coverage);
             let Some(queue) = &mut self.queue else {
                 self.samples_passed += u64::from(bytemuck::cast::<_, u64>(samples).count_ones());
                 continue;
@@ -113,7 +117,7 @@ impl Rasterizer<'_> {
                     if linked.traits.needs_helpers { whole_quads(covered) } else { covered };
                 let sample_index = run as u32;
                 let invocations =
-                    Invocations { block: &block, pixels, samples, coverage, sample_index };
+                    Invocations { columns, rows, pixels, samples, coverage, sample_index };
                 if !queue.batches[queue.open].has_room_for(&invocations) {
                     queue.end_piece_apart(piece, address);
                     queue.open_next(worker)?;
@@ -129,7 +133,13 @@ impl Rasterizer<'_> {
 
     /// For each sample, the pixels of `coverage` that the early tests leave.
     #[inline(always)]
-    fn test_early(&self, piece: &Piece, block: &QuadBlock, mut coverage: [u16; 4]) -> [u16; 4] {
+    fn test_early(
+        &self,
+        piece: &Piece,
+        columns: &Lanes<u32>,
+        rows: &Lanes<u32>,
+        mut coverage: [u16; 4],
+    ) -> [u16; 4] {
         if !self.tests.run_early() {
             return coverage;
         }
@@ -139,10 +149,10 @@ impl Rasterizer<'_> {
             }
             let candidates = Candidates {
                 lanes: coverage[sample],
-                columns: &block.columns,
-                rows: &block.rows,
+                columns,
+                rows,
                 sample,
-                depths: &piece.depths(&Points::in_pixels(&block.columns, &block.rows, offset)),
+                depths: &piece.depths(&Points::in_pixels(columns, rows, offset)),
                 front_facing: &[piece.front_facing(); VECTOR],
             };
             let stores = self.tests.timing == Timing::Early;

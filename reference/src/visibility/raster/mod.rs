@@ -95,7 +95,7 @@ pub use pipeline::{
     Compare, Cull, DEFAULT_SUBPIXEL_BITS, DepthBias, FrontFace, Pipeline, Topology,
 };
 pub use primitives::Primitives;
-pub use quads::{QUAD_BLOCK_PIXELS, QuadBlock, QuadBlocks};
+pub use quads::{QUAD_BLOCK_PIXELS, QuadBlock};
 pub use rect::Rect;
 pub use samples::Samples;
 pub use stencil::{Stencil, StencilFace, StencilOperation};

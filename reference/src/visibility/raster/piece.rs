@@ -6,7 +6,7 @@
 use super::screen::SAMPLE_BITS;
 use super::triangle::{Edge, Equations, Triangle};
 use super::weights::Corners;
-use super::{Primitives, QUAD_BLOCK_PIXELS, QuadBatch, QuadBlocks, Rect};
+use super::{Primitives, QUAD_BLOCK_PIXELS, QuadBatch, Rect};
 
 /// One value for each of sixteen points.
 pub(super) type Lanes<T> = [T; QUAD_BLOCK_PIXELS];
@@ -111,12 +111,6 @@ impl<'a> Piece<'a> {
             w,
             front_facing: triangle.front_facing,
         }
-    }
-
-    /// The blocks of quads in which it covers a sample, row by row.
-    #[inline(always)]
-    pub fn blocks(&self) -> QuadBlocks<'_> {
-        QuadBlocks::new(self)
     }
 
     /// The primitive's vertices, as places in the batch's positions. A line or a point repeats its last.

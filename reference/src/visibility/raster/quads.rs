@@ -1,5 +1,8 @@
 //! The coverage of a piece, in blocks of four quads.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
 use super::piece::Lanes;
 use super::screen::SAMPLE_BITS;
 use super::{Piece, Points};
@@ -9,6 +12,9 @@ pub const QUAD_BLOCK_PIXELS: usize = 16;
 
 /// The pixels along a block's side.
 const SIDE: u32 = 4;
+
+/// The eighths in a pixel.
+const EIGHTHS: f64 = (1 << SAMPLE_BITS) as f64;
 
 /// The column and the row of each pixel in its block.
 const COLUMNS: Lanes<u32> = [0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3];
@@ -22,120 +28,131 @@ const FIRST_ROWS: [u16; 5] = [0, 0x0033, 0x00ff, 0x33ff, 0xffff];
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct QuadBlock {
-    /// The column of each pixel. One that is not covered may lie outside the target.
-    pub columns: [u32; QUAD_BLOCK_PIXELS],
-    /// The row of each pixel.
-    pub rows: [u32; QUAD_BLOCK_PIXELS],
+    /// The column and the row of the first pixel. Both are even.
+    pub origin: [u32; 2],
     /// For each sample, a bit for each pixel in which it is covered.
     pub coverage: [u16; 4],
 }
 
-/// The blocks in which a [`Piece`] covers a sample.
-pub struct QuadBlocks<'a> {
-    piece: &'a Piece<'a>,
-    /// The top left pixel of the next block.
-    next: [u32; 2],
-    /// What each edge function gains from a block's corner to the corner of each of its pixels.
-    gains: [Lanes<f64>; 3],
-    /// The most that each gains within a block.
-    greatest_gains: [f64; 3],
+impl QuadBlock {
+    /// The column and the row of each pixel. One that is not covered may lie outside the target.
+    #[inline(always)]
+    pub fn pixels(&self) -> [[u32; QUAD_BLOCK_PIXELS]; 2] {
+        // If the compiler sees the zeros in these tables, it builds the vectors lane by lane.
+        let mut pixels = *std::hint::black_box(&[COLUMNS, ROWS]);
+        for (coordinates, first) in pixels.iter_mut().zip(self.origin) {
+            for coordinate in coordinates {
+                *coordinate = coordinate.wrapping_add(first);
+            }
+        }
+        pixels
+    }
 }
 
-impl<'a> QuadBlocks<'a> {
-    #[inline(always)]
-    pub(super) fn new(piece: &'a Piece<'a>) -> Self {
-        let corners = Points::in_pixels(&COLUMNS, &ROWS, [0, 0]);
-        let side = f64::from(SIDE << SAMPLE_BITS);
-        let mut gains = [[0.0; QUAD_BLOCK_PIXELS]; 3];
-        let mut greatest_gains = [0.0; 3];
-        for (index, edge) in piece.edges.iter().enumerate() {
-            for (lane, gain) in gains[index].iter_mut().enumerate() {
-                *gain = edge.gain(corners.x[lane], corners.y[lane]);
-            }
-            greatest_gains[index] = side * (edge.gradient[0].max(0.0) + edge.gradient[1].max(0.0));
+impl Piece<'_> {
+    /// Replaces `blocks` by those in which the piece covers a sample, row by row.
+    #[inline]
+    pub fn cover(&self, blocks: &mut Vec<QuadBlock>) {
+        blocks.clear();
+        dispatch!(crate::simd::level(), simd => self.walk(simd, blocks));
+        if !self.batch.clip_distances.is_empty() {
+            blocks.retain_mut(|block| self.clip(block));
         }
+    }
+
+    #[inline(always)]
+    fn walk<S: Simd>(&self, simd: S, blocks: &mut Vec<QuadBlock>) {
+        let bounds = self.bounds;
+        let edges = [self.edge_steps(simd, 0), self.edge_steps(simd, 1), self.edge_steps(simd, 2)];
+        let before = |limit: u32, start: u32| limit.saturating_sub(start).min(SIDE) as usize;
 
         // Only the quads have fixed places. So a triangle of three pixels a side takes one block.
-        let next = [piece.bounds.x & !1, piece.bounds.y & !1];
-        Self { piece, next, gains, greatest_gains }
-    }
+        for y in (bounds.y & !1..bounds.rows().end).step_by(SIDE as usize) {
+            let rows = FIRST_ROWS[before(bounds.rows().end, y)] & !FIRST_ROWS[before(bounds.y, y)];
+            for left in (bounds.x & !1..bounds.columns().end).step_by(8 * SIDE as usize) {
+                // Step 1: of eight blocks in a row, those that are not wholly outside an edge.
+                let count = (bounds.columns().end - left).div_ceil(SIDE).min(8);
+                let mut reached = (1 << count) - 1;
+                let mut margins = [0.0; 3];
+                for (index, edge) in self.edges.iter().enumerate() {
+                    let gain = edge.gain((left << SAMPLE_BITS) as i32, (y << SAMPLE_BITS) as i32);
+                    margins[index] = gain + edge.constant - edge.threshold;
+                    reached &= edges[index].best_of_blocks.simd_ge(-margins[index]).to_bitmask();
+                }
 
-    /// The block whose top left pixel is (`x`, `y`), unless nothing in it is covered.
-    #[inline(always)]
-    fn block(&self, x: u32, y: u32) -> Option<QuadBlock> {
-        let piece = self.piece;
-
-        // Step 1: how much each edge function must gain from the block's corner. Mostly one cannot.
-        let mut needed = [0.0; 3];
-        let mut is_outside = false;
-        for (index, edge) in piece.edges.iter().enumerate() {
-            let gain = edge.gain((x << SAMPLE_BITS) as i32, (y << SAMPLE_BITS) as i32);
-            needed[index] = edge.threshold - (gain + edge.constant);
-            is_outside |= self.greatest_gains[index] < needed[index];
-        }
-        if is_outside {
-            return None;
-        }
-
-        // Step 2: the pixels within the bounds.
-        let bounds = piece.bounds;
-        let before = |limit: u32, start: u32| limit.saturating_sub(start).min(SIDE) as usize;
-        let within = FIRST_COLUMNS[before(bounds.columns().end, x)]
-            & !FIRST_COLUMNS[before(bounds.x, x)]
-            & FIRST_ROWS[before(bounds.rows().end, y)]
-            & !FIRST_ROWS[before(bounds.y, y)];
-
-        // Step 3: each sample's coverage.
-        let mut block = QuadBlock { columns: COLUMNS, rows: ROWS, coverage: [0; 4] };
-        for lane in 0..QUAD_BLOCK_PIXELS {
-            block.columns[lane] = x.wrapping_add(COLUMNS[lane]);
-            block.rows[lane] = y.wrapping_add(ROWS[lane]);
-        }
-        for (coverage, &offset) in block.coverage.iter_mut().zip(piece.batch.screen.samples) {
-            *coverage = within & self.covered(needed, offset);
-            if *coverage != 0 && !piece.batch.clip_distances.is_empty() {
-                *coverage &=
-                    piece.unclipped(&Points::in_pixels(&block.columns, &block.rows, offset));
+                // Step 2: the coverage of each, within the bounds.
+                while reached != 0 {
+                    let place = reached.trailing_zeros();
+                    reached &= reached - 1;
+                    let x = left + place * SIDE;
+                    let within = rows
+                        & FIRST_COLUMNS[before(bounds.columns().end, x)]
+                        & !FIRST_COLUMNS[before(bounds.x, x)];
+                    let mut coverage = 0;
+                    for (sample, &[right, down]) in self.batch.screen.samples.iter().enumerate() {
+                        let offset = [((place * SIDE) << SAMPLE_BITS) + right, down];
+                        let pixels = within & self.covered(&edges, margins, offset);
+                        coverage |= u64::from(pixels) << (16 * sample);
+                    }
+                    if coverage != 0 {
+                        let coverage = [0, 16, 32, 48].map(|shift| (coverage >> shift) as u16);
+                        blocks.push(QuadBlock { origin: [x, y], coverage });
+                    }
+                }
             }
         }
-        (block.coverage != [0; 4]).then_some(block)
     }
 
-    /// A bit for each pixel in which every edge function gains what is `needed`, up to the point
-    /// `offset` eighths from the pixel's corner.
+    /// A bit for each covered one of 4×4 points that are a pixel apart. The first is `offset`
+    /// eighths from where the edge functions are `margins` above their thresholds.
     #[inline(always)]
-    fn covered(&self, mut needed: [f64; 3], offset: [u32; 2]) -> u16 {
-        for (needed, edge) in needed.iter_mut().zip(&self.piece.edges) {
-            *needed -= edge.gain(offset[0] as i32, offset[1] as i32);
+    fn covered<S: Simd>(
+        &self,
+        edges: &[EdgeSteps<S>; 3],
+        margins: [f64; 3],
+        offset: [u32; 2],
+    ) -> u16 {
+        let mut upper = u64::MAX;
+        let mut lower = u64::MAX;
+        for (index, edge) in self.edges.iter().enumerate() {
+            let needed = -(margins[index] + edge.gain(offset[0] as i32, offset[1] as i32));
+            upper &= edges[index].upper_pixels.simd_ge(needed).to_bitmask();
+            lower &= edges[index].lower_pixels.simd_ge(needed).to_bitmask();
         }
-        let [first, second, third] = &self.gains;
-        let mut bits = 0_u64;
-        for lane in 0..QUAD_BLOCK_PIXELS {
-            let is_inside = (first[lane] >= needed[0])
-                & (second[lane] >= needed[1])
-                & (third[lane] >= needed[2]);
-            bits |= u64::from(is_inside) << lane;
+        (upper | lower << 8) as u16
+    }
+
+    #[inline(always)]
+    fn edge_steps<S: Simd>(&self, simd: S, edge: usize) -> EdgeSteps<S> {
+        let per_column = self.edges[edge].gradient[0] * EIGHTHS;
+        let per_row = self.edges[edge].gradient[1] * EIGHTHS;
+        let columns = f64x8::from_slice(simd, &[0.0, 1.0, 0.0, 1.0, 2.0, 3.0, 2.0, 3.0]);
+        let rows = f64x8::from_slice(simd, &[0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0, 1.0]);
+        let blocks = f64x8::from_slice(simd, &[0.0, 4.0, 8.0, 12.0, 16.0, 20.0, 24.0, 28.0]);
+        let upper_pixels = columns * per_column + rows * per_row;
+        let greatest_in_block = f64::from(SIDE) * (per_column.max(0.0) + per_row.max(0.0));
+        EdgeSteps {
+            upper_pixels,
+            lower_pixels: upper_pixels + 2.0 * per_row,
+            best_of_blocks: blocks * per_column + greatest_in_block,
         }
-        bits as u16
+    }
+
+    /// Takes from a block what the clip distances cut off. Returns whether anything is left.
+    fn clip(&self, block: &mut QuadBlock) -> bool {
+        let [columns, rows] = block.pixels();
+        for (coverage, &offset) in block.coverage.iter_mut().zip(self.batch.screen.samples) {
+            *coverage &= self.unclipped(&Points::in_pixels(&columns, &rows, offset));
+        }
+        block.coverage != [0; 4]
     }
 }
 
-impl Iterator for QuadBlocks<'_> {
-    type Item = QuadBlock;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<QuadBlock> {
-        let bounds = self.piece.bounds;
-        while self.next[1] < bounds.rows().end {
-            let [x, y] = self.next;
-            self.next = match x + SIDE < bounds.columns().end {
-                true => [x + SIDE, y],
-                false => [bounds.x & !1, y + SIDE],
-            };
-            if let Some(block) = self.block(x, y) {
-                return Some(block);
-            }
-        }
-        None
-    }
+/// What one edge function gains from the first pixel of a block.
+struct EdgeSteps<S: Simd> {
+    /// To each pixel of the block's upper two quads, and of its lower two.
+    upper_pixels: f64x8<S>,
+    lower_pixels: f64x8<S>,
+    /// To the best point of the block, and of each of the next seven.
+    best_of_blocks: f64x8<S>,
 }

@@ -39,9 +39,12 @@ fn by_blocks(pipeline: &Pipeline, samples: u32, positions: &[Vec4]) -> Vec<Recor
     let batch = window.set_up(positions, vec![], (0..positions.len() as u32).collect()).unwrap();
 
     let mut records = Vec::new();
+    let mut blocks = Vec::new();
     for piece in (0..window.tile_count()).flat_map(|tile| batch.pieces(tile)) {
-        for block in piece.blocks() {
-            let centers = Points::in_pixels(&block.columns, &block.rows, [4, 4]);
+        piece.cover(&mut blocks);
+        for block in &blocks {
+            let [columns, rows] = block.pixels();
+            let centers = Points::in_pixels(&columns, &rows, [4, 4]);
             let depths = piece.depths(&centers);
             let (perspective, _) = piece.perspective(&centers);
             let linear = piece.linear(&centers);
@@ -56,7 +59,7 @@ fn by_blocks(pipeline: &Pipeline, samples: u32, positions: &[Vec4]) -> Vec<Recor
                 ];
                 records.push((
                     piece.vertices()[0] / corners,
-                    [block.columns[lane], block.rows[lane]],
+                    [columns[lane], rows[lane]],
                     (0..4).map(bit).sum(),
                     values.map(|value| (value + 0.0).to_bits()),
                 ));

@@ -135,9 +135,12 @@ impl QuadBatch {
     #[inline(always)]
     pub fn pieces(&self, tile: usize) -> impl Iterator<Item = Piece<'_>> {
         let rect = self.window.layout().rect(tile);
-        self.binned.bin(tile).triangle_indices.iter().filter_map(move |&index| {
-            let triangle = &self.binned.batch.triangles[usize::from(index)];
-            Some(Piece::new(self, triangle, triangle.bounds.intersect(rect)?))
-        })
+        self.binned.bin(tile).triangle_indices.iter().filter_map(
+            #[inline(always)]
+            move |&index| {
+                let triangle = &self.binned.batch.triangles[usize::from(index)];
+                Some(Piece::new(self, triangle, triangle.bounds.intersect(rect)?))
+            },
+        )
     }
 }
