@@ -9,8 +9,8 @@ use crate::program::GRAPHICS_LANES;
 pub(super) type Lanes<T> = [T; VECTOR];
 const _: () = assert!(VECTOR == QUAD_BLOCK_PIXELS);
 
-/// The bit of each pixel of a block.
-static PIXEL_BITS: Lanes<u32> =
+/// The bit of each pixel of a block. A loop that takes these through `black_box` vectorizes whole.
+pub(super) static PIXEL_BITS: Lanes<u32> =
     [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
 
 /// One value for each lane. The room at its end lets a whole vector be written from any lane on.
@@ -120,7 +120,6 @@ impl Batch {
 /// Turns the pixels of each sample into the samples of each pixel.
 #[inline(always)]
 fn by_pixel(by_sample: [u16; 4]) -> Lanes<u32> {
-    // As a loop over words that it cannot see through, this becomes four vector operations.
     let pixel_bits: &Lanes<u32> = std::hint::black_box(&PIXEL_BITS);
     let mut samples = [0; VECTOR];
     for (samples, &bit) in samples.iter_mut().zip(pixel_bits) {

@@ -1,6 +1,6 @@
 //! The depth and stencil tests, and when they run.
 
-use super::batch::Lanes;
+use super::batch::{Lanes, PIXEL_BITS};
 use super::draw::Drawing;
 use super::{Compare, RenderState};
 use crate::lanes::{VECTOR, lanes_of};
@@ -91,14 +91,42 @@ impl<'a> Tests<'a> {
         self.tests_depth && self.timing != Timing::Early && !self.shader_writes_depth
     }
 
-    /// Tests the candidates in the order of their lanes, and returns those that pass. Unless it
-    /// `stores` what they leave, there must be no stencil test.
+    /// Runs the early tests on candidates of which no two share a pixel. Returns those that pass.
     #[inline(always)]
-    pub(super) fn apply(&self, candidates: &Candidates, stores: bool) -> u16 {
+    pub(super) fn apply_early(&self, candidates: &Candidates) -> u16 {
+        let Some(planes) = &self.planes else { return candidates.lanes };
+        if self.tests_stencil {
+            return self.apply(candidates);
+        }
+        let indices = planes.indices(candidates.columns, candidates.rows, candidates.sample);
+        let codes = planes.depth_codes(candidates.depths);
+
+        // All lanes are read before any is written, so no branch waits for a comparison.
+        let stored = planes.stored_codes(&indices);
+        let [if_less, if_equal, if_greater] = self.passes.map(u32::from);
+        let mut passing = 0;
+        for (lane, &bit) in std::hint::black_box(&PIXEL_BITS).iter().enumerate() {
+            let unless_less = if codes[lane] == stored[lane] { if_equal } else { if_greater };
+            let passes = if codes[lane] < stored[lane] { if_less } else { unless_less };
+            passing |= bit & passes.wrapping_neg();
+        }
+        let passing = candidates.lanes & passing as u16;
+
+        if self.timing == Timing::Early && self.state.depth_write {
+            for lane in lanes_of(passing.into()) {
+                planes.set_depth_code(indices[lane % VECTOR], codes[lane % VECTOR]);
+            }
+        }
+        passing
+    }
+
+    /// Tests the candidates in the order of their lanes, and stores what they leave. Returns those
+    /// that pass.
+    pub(super) fn apply(&self, candidates: &Candidates) -> u16 {
         let Some(planes) = &self.planes else { return candidates.lanes };
         let indices = planes.indices(candidates.columns, candidates.rows, candidates.sample);
         let codes = planes.depth_codes(candidates.depths);
-        let writes_depth = stores && self.tests_depth && self.state.depth_write;
+        let writes_depth = self.tests_depth && self.state.depth_write;
 
         let mut passing = 0;
         for lane in lanes_of(candidates.lanes.into()) {

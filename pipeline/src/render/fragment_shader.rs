@@ -121,7 +121,7 @@ impl<'a> Shader<'a> {
                     depths: vector(&batch.depths[sample], first),
                     front_facing: vector(&batch.front_facing, first),
                 };
-                let failing = covering & !u32::from(self.tests.apply(&candidates, true));
+                let failing = covering & !u32::from(self.tests.apply(&candidates));
                 for (lane, samples) in batch.samples[first..first + VECTOR].iter_mut().enumerate() {
                     *samples &= !((failing >> lane & 1) << sample);
                 }

@@ -7,7 +7,7 @@ use refrast_reference::raster::{Piece, Points, QuadBlock};
 use refrast_reference::simd::vectorized;
 
 use super::batch::{Batch, Invocations, Lanes};
-use super::depth_stencil::{Candidates, Tests, Timing};
+use super::depth_stencil::{Candidates, Tests};
 use super::draw::Drawing;
 use super::fragment_shader::Shader;
 use super::geometry::Chunk;
@@ -155,8 +155,7 @@ impl Rasterizer<'_> {
                 depths: &piece.depths(&Points::in_pixels(columns, rows, offset)),
                 front_facing: &[piece.front_facing(); VECTOR],
             };
-            let stores = self.tests.timing == Timing::Early;
-            coverage[sample] = self.tests.apply(&candidates, stores);
+            coverage[sample] = self.tests.apply_early(&candidates);
         }
         coverage
     }

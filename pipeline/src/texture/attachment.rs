@@ -106,6 +106,24 @@ impl DepthStencilPlanes<'_> {
         codes
     }
 
+    /// The codes that are stored at these indices.
+    #[inline(always)]
+    pub(crate) fn stored_codes<const N: usize>(&self, indices: &[u32; N]) -> [u32; N] {
+        let mut codes = [0; N];
+        match self.depth {
+            Some(NarrowTexels { words, bytes: 4 }) => {
+                for (code, &index) in codes.iter_mut().zip(indices) {
+                    *code = words.get(index as usize).map_or(0, |word| word.load(Relaxed));
+                }
+            }
+            _ => codes = indices.map(|index| self.depth_code(index)),
+        }
+        for code in &mut codes {
+            *code &= self.greatest_code.unwrap_or(MAGNITUDE);
+        }
+        codes
+    }
+
     #[inline(always)]
     pub(crate) fn depth_code(&self, index: u32) -> u32 {
         let Some(depth) = &self.depth else { return 0 };
