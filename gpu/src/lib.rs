@@ -57,6 +57,7 @@ pub const SUPPORT_SHADERS: &[Shader] = &[
     raster::attachments::READ,
     raster::attachments::READ_SAMPLES,
     raster::probe::PROBE,
+    raster::strips::NUMBERING,
 ];
 
 /// The former name of [`crowd_frame`].

@@ -8,6 +8,7 @@ use glam::{DVec2, Vec4};
 use refrast_golden::Case;
 use refrast_gpu::Adapter;
 use refrast_reference::Array;
+use refrast_reference::raster::{Assembler, Mesh, Topology};
 
 /// A known departure of one driver from the specifications.
 #[derive(Debug)]
@@ -46,9 +47,7 @@ const KNOWN: &[DriverFault] = &[
                 positions.iter().map(|vertex| vertex.with_w(vertex.w.abs().max(0.1))).collect();
             case.with_input("positions", Array::from_list(in_front))
         },
-        applies: |case| {
-            has(case, "topology", "line_list") && any_vertex(case, |vertex| vertex.w <= 0.0)
-        },
+        applies: |case| has_lines(case) && any_vertex(case, |vertex| vertex.w <= 0.0),
     },
     DriverFault {
         name: "mirrored-sample-depth",
@@ -78,7 +77,7 @@ const KNOWN: &[DriverFault] = &[
             let thin = thin_behind_eye(&case);
             let mut kept = triangles(&case);
             kept.retain(|triangle| !thin.contains(triangle));
-            case.with_input("indices", Array::from_list(kept))
+            without(case, "topology").with_input("indices", Array::from_list(kept))
         },
         applies: |case| !thin_behind_eye(case).is_empty(),
     },
@@ -101,7 +100,7 @@ const KNOWN: &[DriverFault] = &[
         summary: "a multisampled line's values come from too far along it",
         driver: MESA,
         avoid: |case| without(case, "samples"),
-        applies: |case| multisampled(case) && has(case, "topology", "line_list"),
+        applies: |case| multisampled(case) && has_lines(case),
     },
     DriverFault {
         name: "clipped-linear",
@@ -137,6 +136,10 @@ fn has(case: &Case, param: &str, value: &str) -> bool {
     case.params.get::<String>(param).is_ok_and(|given| given == value)
 }
 
+fn has_lines(case: &Case) -> bool {
+    has(case, "topology", "line_list") || has(case, "topology", "line_strip")
+}
+
 fn multisampled(case: &Case) -> bool {
     case.params.get("samples") == Ok(4)
 }
@@ -147,16 +150,26 @@ fn any_vertex(case: &Case, test: impl Fn(&Vec4) -> bool) -> bool {
 
 /// The vertices of each triangle of a `raster` case. Lines and points give none.
 fn triangles(case: &Case) -> Vec<[u32; 3]> {
-    if has(case, "topology", "line_list") || has(case, "topology", "point_list") {
+    if has_lines(case) || has(case, "topology", "point_list") {
         return Vec::new();
     }
-    if let Ok(Some(indices)) = case.inputs.optional_list("indices") {
-        return indices;
-    }
-    // Without indices, each three consecutive vertices are a triangle.
+
+    // Without indices, the vertices come in order.
     let vertices = case.inputs.get("positions").and_then(|positions| positions.shape().first());
-    let count = vertices.map_or(0, |&vertices| vertices as u32 / 3);
-    (0..count).map(|triangle| [0, 1, 2].map(|corner| 3 * triangle + corner)).collect()
+    let in_order = 0..vertices.map_or(0, |&vertices| vertices as u32);
+    let indices = case.inputs.list("indices").unwrap_or_else(|_| in_order.collect());
+
+    let is_strip = has(case, "topology", "triangle_strip");
+    let mut assembler = Assembler::new(Topology::TriangleList, is_strip);
+    let mut triangles = Vec::new();
+    for index in indices {
+        if index == Mesh::RESTART {
+            assembler.restart();
+        } else {
+            triangles.extend(assembler.push(index));
+        }
+    }
+    triangles
 }
 
 /// The triangles with a vertex behind the eye whose corners, divided by w without clipping, lie so
@@ -166,6 +179,8 @@ fn thin_behind_eye(case: &Case) -> Vec<[u32; 3]> {
     const THIN: f64 = 0.09;
     let positions = case.inputs.list::<Vec4>("positions").unwrap_or_default();
     let size = ["width", "height"].map(|side| f64::from(case.params.get::<u32>(side).unwrap_or(0)));
+    let viewport = case.params.get::<[f64; 4]>("viewport");
+    let size = viewport.map_or(size, |[_, _, width, height]| [width, height]);
     let half_size = DVec2::from(size) / 2.0;
 
     let mut thin = triangles(case);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use refrast_reference::fragments::{Layers, Source, Triangles};
-use refrast_reference::raster::{Outcome, PrimitiveRecord, Tracer};
+use refrast_reference::raster::{Outcome, PrimitiveRecord, StencilRecord, Tracer};
 use refrast_reference::{Arrays, InputError, validate};
 use serde::Serialize;
 
@@ -233,6 +233,20 @@ fn write_entry(f: &mut fmt::Formatter, entry: &Entry) -> fmt::Result {
         if let Some(color) = record.color {
             write!(f, ", colour {color:.4?}")?;
         }
+    }
+    if let Some(stencil) = &record.stencil {
+        write_stencil(f, stencil, *coverage)?;
+    }
+    Ok(())
+}
+
+/// The stencil test's result, and what it did to each sample in `coverage`.
+fn write_stencil(f: &mut fmt::Formatter, record: &StencilRecord, coverage: u32) -> fmt::Result {
+    let StencilRecord { front_facing, passed, before, after, .. } = record;
+    let face = if *front_facing { "front" } else { "back" };
+    write!(f, "\n          stencil test of a {face} face passes {passed:#b}")?;
+    for sample in (0..before.len()).filter(|sample| coverage >> sample & 1 == 1) {
+        write!(f, ", {} → {}", before[sample], after[sample])?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use refrast::golden::CaseFile;
 use refrast::gpu::{Error, Gpu, raster as twin};
 use refrast::reference::Random;
 use refrast::reference::glam::{Vec4, vec4};
-use refrast::reference::raster::{Mesh, Settings};
+use refrast::reference::raster::{Cull, Mesh, Settings, Topology};
 use refrast::runner::{Outcome, Status};
 use refrast::{Subject, driver_faults};
 
@@ -17,6 +17,8 @@ pub const TESTS: &[Test] = &[
     Test::Gpu("only_the_probed_subpixel_bits_pass", only_the_probed_subpixel_bits_pass),
     Test::Gpu("planted_bugs_are_caught", planted_bugs_are_caught),
     Test::Gpu("driver_faults_are_caught_where_listed", driver_faults_are_caught_where_listed),
+    Test::Gpu("strips_in_parts_equal_the_whole", strips_in_parts_equal_the_whole),
+    Test::Gpu("a_shader_may_leave_out_strips", a_shader_may_leave_out_strips),
 ];
 
 /// Random positions within the window, and their attributes.
@@ -65,6 +67,39 @@ fn planted_bugs_are_caught(gpu: &Gpu) {
         plant_bug(gpu, &twin::SHADER, right, wrong);
         assert!(fails_in(&verdict(gpu, |_| ()).unwrap(), output), "{wrong}");
     }
+}
+
+fn strips_in_parts_equal_the_whole(gpu: &Gpu) {
+    let (positions, attributes) = scatter();
+    let mut indices: Vec<u32> = (0..120).collect();
+    // On OpenGL no strip restarts.
+    if gpu.adapter().is_compliant() {
+        for place in [0, 7, 8, 11, 30, 33, 36, 39, 42, 45, 48, 77] {
+            indices[place] = Mesh::RESTART;
+        }
+    }
+    let mesh = Mesh::new(&positions).with_attributes(&attributes).with_indices(&indices);
+    let mut settings = Settings::new(12, 40);
+    settings.is_strip = true;
+    settings.pipeline.cull = Cull::Back;
+    for topology in [Topology::TriangleList, Topology::LineList] {
+        settings.pipeline.topology = topology;
+        let whole = twin::render(gpu, &settings, &mesh).unwrap();
+        for vertices in [12, 13] {
+            let in_parts = twin::render(&gpu.with_binding_limit(vertices * 16), &settings, &mesh);
+            assert_eq!(in_parts.unwrap().ids, whole.ids, "{topology:?} in parts of {vertices}");
+        }
+    }
+}
+
+fn a_shader_may_leave_out_strips(gpu: &Gpu) {
+    let source = twin::SHADER.source.replace("vertex_strip_", "unused_");
+    gpu.replace_shader(&twin::SHADER, &source).unwrap();
+    verdict(gpu, |_| ()).unwrap().assert_passed();
+    assert!(matches!(
+        verdict(gpu, |settings| settings.is_strip = true),
+        Err(Error::Unsupported(_))
+    ));
 }
 
 /// A fault that a driver no longer has must leave the list.

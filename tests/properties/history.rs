@@ -13,7 +13,7 @@ proptest! {
         y: u32,
     ) {
         let settings = scene.settings;
-        let mesh = Mesh::new(&scene.positions).with_indices(&scene.indices);
+        let mesh = scene.mesh();
         let x = x % settings.width;
         let y = y % settings.height;
         let frame = raster::render(&settings, &mesh).unwrap();
@@ -25,6 +25,10 @@ proptest! {
         for (sample, &id) in frame.ids.pixel(x, y).iter().enumerate() {
             let last_passed = events.iter().rfind(|event| event.passed >> sample & 1 == 1);
             prop_assert_eq!(last_passed.map_or(0, |event| event.primitive + 1), id);
+            let last_test = events.iter().rev().find_map(|event| event.stencil);
+            if let (Some(test), Some(stencil)) = (last_test, &frame.stencil) {
+                prop_assert_eq!(u32::from(test.after[sample]), stencil.pixel(x, y)[sample]);
+            }
         }
     }
 }

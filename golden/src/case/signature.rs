@@ -104,12 +104,14 @@ pub struct Port {
     /// Converts a pixel's brightness, from 0 to 1, to the input's value. Without this the input
     /// takes an image's stored values.
     pub(super) from_brightness: Option<fn(f32) -> f32>,
+    /// Whether a flat list stands for one column.
+    takes_flat_list: bool,
 }
 
 impl Port {
     /// A required input.
     pub const fn new(name: &'static str, scalar: Scalar, shape: &'static str) -> Self {
-        Self { name, scalar, shape, optional: false, from_brightness: None }
+        Self { name, scalar, shape, optional: false, from_brightness: None, takes_flat_list: false }
     }
 
     /// This input, made optional.
@@ -120,6 +122,11 @@ impl Port {
     /// This input, which an image gives as `meaning` of each pixel's brightness.
     pub const fn with_brightness(self, meaning: fn(f32) -> f32) -> Self {
         Self { from_brightness: Some(meaning), ..self }
+    }
+
+    /// This input, which also takes a flat list of N values, as the shape `N,1`.
+    pub const fn or_flat(self) -> Self {
+        Self { takes_flat_list: true, ..self }
     }
 
     /// The name of each axis of an array of this shape, if the port accepts one.
@@ -141,6 +148,11 @@ impl Port {
             let axes = self.alternatives().next().unwrap_or_default();
             let shape: Vec<_> = axes.iter().map(|axis| axis.parse().unwrap_or(0)).collect();
             array = Array::new(&shape, Values::F32(Vec::new())).unwrap_or(array);
+        }
+        if self.takes_flat_list
+            && let &[length] = array.shape()
+        {
+            array = Array::new(&[length, 1], array.values().clone())?;
         }
         if self.axes(array.shape()).is_none() {
             let wanted = self.shape.replace(',', ", ").replace('|', "] or [");

@@ -50,15 +50,29 @@ impl Binding {
         texture: &wgpu::Texture,
         texel: wgpu::TextureSampleType,
     ) -> Self {
+        // A shader reads one aspect, so a stencil beside the depth is left out.
+        let has_stencil = texture.format().has_stencil_aspect();
+        let aspect =
+            if has_stencil { wgpu::TextureAspect::DepthOnly } else { wgpu::TextureAspect::All };
+        Self::aspect(name, texture, aspect, texel)
+    }
+
+    /// The stencil of a 2D texture, as integers.
+    pub(crate) fn stencil(name: &'static str, texture: &wgpu::Texture) -> Self {
+        Self::aspect(name, texture, wgpu::TextureAspect::StencilOnly, wgpu::TextureSampleType::Uint)
+    }
+
+    fn aspect(
+        name: &'static str,
+        texture: &wgpu::Texture,
+        aspect: wgpu::TextureAspect,
+        texel: wgpu::TextureSampleType,
+    ) -> Self {
         let kind = BindingType::Texture {
             sample_type: texel,
             view_dimension: wgpu::TextureViewDimension::D2,
             multisampled: texture.sample_count() > 1,
         };
-        // A shader reads one aspect, so a stencil beside the depth is left out.
-        let has_stencil = texture.format().has_stencil_aspect();
-        let aspect =
-            if has_stencil { wgpu::TextureAspect::DepthOnly } else { wgpu::TextureAspect::All };
         let view =
             texture.create_view(&wgpu::TextureViewDescriptor { aspect, ..Default::default() });
         Self::resource(name, kind, Resource::Texture(view))

@@ -39,6 +39,8 @@ pub(crate) struct DepthTarget<'a> {
     pub clear: Option<f32>,
     pub compare: CompareFunction,
     pub write: bool,
+    /// How the pass loads and stores the stencil. Without this it cannot change it.
+    pub stencil: Option<wgpu::Operations<u32>>,
 }
 
 impl<'a> DepthTarget<'a> {
@@ -50,6 +52,7 @@ impl<'a> DepthTarget<'a> {
             clear: clear.then_some(1.0),
             compare: CompareFunction::Less,
             write: true,
+            stencil: None,
         }
     }
 }
@@ -150,7 +153,7 @@ impl Pass<'_> {
             depth_view.as_ref().map(|view| wgpu::RenderPassDepthStencilAttachment {
                 view,
                 depth_ops: self.depth.map(|depth| operations(depth.clear)),
-                stencil_ops: None,
+                stencil_ops: self.depth.and_then(|depth| depth.stencil),
             });
         encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some(self.vertex),
@@ -187,7 +190,7 @@ fn layer_view(texture: &Texture, layer: u32) -> wgpu::TextureView {
 }
 
 /// Clears an attachment to a value, or else keeps what it holds, and stores the result.
-fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
+pub(crate) fn operations<V>(clear: Option<V>) -> wgpu::Operations<V> {
     let load = clear.map_or(LoadOp::Load, LoadOp::Clear);
     wgpu::Operations { load, store: wgpu::StoreOp::Store }
 }

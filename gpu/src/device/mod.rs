@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 pub use adapter::{Adapter, adapters, adapters_of};
 pub(crate) use binding::Binding;
 pub use buffer::Buffer;
-pub(crate) use draw::{ColorTarget, DepthTarget, Draw, Pass};
+pub(crate) use draw::{ColorTarget, DepthTarget, Draw, Pass, operations};
 pub use grid::GridBuffer;
 pub use pipeline::Shader;
 pub(crate) use pipeline::{RenderState, Work, compute_source};

@@ -69,8 +69,8 @@ pub(super) struct Cache {
 /// A compiled shader, and its pipelines by a description of their state and layout.
 struct Module {
     raw: wgpu::ShaderModule,
-    /// Whether the source is a user's, and not the stage's own.
-    replaced: bool,
+    /// The WGSL, if it is a replacement. An error is then the shader's fault.
+    replacement: Option<String>,
     compute: HashMap<String, Pipeline<wgpu::ComputePipeline>>,
     render: HashMap<String, Pipeline<wgpu::RenderPipeline>>,
 }
@@ -97,6 +97,17 @@ impl Gpu {
     /// Undoes [`replace_shader`](Self::replace_shader).
     pub fn restore_shader(&self, shader: &Shader) {
         lock(&self.pipelines).modules.remove(shader.name);
+    }
+
+    /// Refuses work as unsupported if it needs an optional `entry` point, and `shader` is replaced
+    /// by one without it.
+    pub(crate) fn require_entry(&self, shader: &Shader, entry: &str) -> Result<(), Error> {
+        let cache = lock(&self.pipelines);
+        let source = cache.modules.get(shader.name).and_then(|module| module.replacement.as_ref());
+        if source.is_some_and(|source| !source.contains(entry)) {
+            return Err(Error::Unsupported(format!("your shader has no entry point `{entry}`")));
+        }
+        Ok(())
     }
 
     /// Records one compute pass of `entry`.
@@ -212,7 +223,7 @@ impl Gpu {
             Entry::Vacant(new) => new.insert(self.compile(shader.name, shader.source, false)?),
         };
         let raw = module.raw.clone();
-        let replaced = module.replaced;
+        let replaced = module.replacement.is_some();
         let pipeline = match table(module).entry(format!("{state} {entries:?}")) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(self.blaming(shader.name, replaced, || {
@@ -235,6 +246,7 @@ impl Gpu {
     }
 
     fn compile(&self, name: &str, source: &str, replaced: bool) -> Result<Module, Error> {
+        let replacement = replaced.then(|| source.to_owned());
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let descriptor = wgpu::ShaderModuleDescriptor { label: Some(name), source };
         let mut diagnostics = Vec::new();
@@ -255,7 +267,7 @@ impl Gpu {
             }
             error
         })?;
-        Ok(Module { raw, replaced, compute: HashMap::new(), render: HashMap::new() })
+        Ok(Module { raw, replacement, compute: HashMap::new(), render: HashMap::new() })
     }
 
     /// Blames a validation error on a replaced shader, if there is one.
@@ -263,7 +275,7 @@ impl Gpu {
     /// wgpu checks the size of a binding only at a dispatch, where its stage is no longer known.
     pub(super) fn blame_replaced(&self, error: Error) -> Error {
         let cache = lock(&self.pipelines);
-        let replaced = cache.modules.iter().filter(|(_, module)| module.replaced);
+        let replaced = cache.modules.iter().filter(|(_, module)| module.replacement.is_some());
         match (error, replaced.map(|(&stage, _)| stage).min()) {
             (Error::Device(message), Some(stage)) if message.starts_with("Validation Error") => {
                 Error::Shader { stage: stage.into(), message }

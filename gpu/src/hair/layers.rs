@@ -185,6 +185,7 @@ pub(super) fn storage_pass<'a>(fragment: &'a str, depth: &'a Texture) -> Pass<'a
         clear: None,
         compare: wgpu::CompareFunction::Always,
         write: false,
+        stencil: None,
     };
     Pass { fragment: Some(fragment), depth: Some(target), ..Default::default() }
 }

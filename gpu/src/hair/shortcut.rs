@@ -36,7 +36,7 @@ pub(super) fn blend(
     let writing = with(&[nearest.write("nearest")]);
     let reading = with(&[nearest.read("settled")]);
     let depth_test = |compare, write| {
-        Some(DepthTarget { texture: &depth, layer: 0, clear: None, compare, write })
+        Some(DepthTarget { texture: &depth, layer: 0, clear: None, compare, write, stencil: None })
     };
 
     gpu.submit(|encoder| {

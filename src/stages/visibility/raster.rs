@@ -5,8 +5,11 @@ use proptest::prelude::*;
 use refrast_compare::{self as compare, Verdict};
 use refrast_golden::{Case, Params, Port, Signature, generate};
 use refrast_gpu::{self as gpu, Gpu};
-use refrast_reference::raster::{self, Blend, Frame, Mesh, Pipeline, Samples, Settings};
-use refrast_reference::{Array, Arrays, Element, InputError, Scalar, strategy};
+use refrast_reference::raster::{
+    self, Blend, Frame, Mesh, Pipeline, Samples, Settings, Stencil, Topology, Viewport,
+};
+use refrast_reference::{Array, Arrays, Element, InputError, Scalar, strategy, validate};
+use serde::{Deserialize, Serialize};
 
 use crate::Picture;
 use crate::stages::picture;
@@ -43,11 +46,20 @@ pub(crate) const STAGE: Stage = Stage {
             "depth_format",
             "color_format",
             "clip_depth",
+            "viewport",
+            "depth_range",
+            "stencil_front",
+            "stencil_back",
+            "stencil_read_mask",
+            "stencil_write_mask",
+            "stencil_reference",
+            "clear_stencil",
         ],
         &[
             Port::new("positions", Scalar::F32, "V,4"),
-            Port::new("indices", Scalar::U32, "T,3|T,2|T,1").optional(),
+            Port::new("indices", Scalar::U32, "T,3|T,2|T,1").or_flat().optional(),
             Port::new("attributes", Scalar::F32, "V,4").optional(),
+            Port::new("stencil", Scalar::U32, "H,W").optional(),
         ],
     )
     .with_generators(generate::raster::GENERATORS),
@@ -81,21 +93,68 @@ const CONVENTIONS: &[Convention] = &[
     ),
 ];
 
+/// The parameters that turn on the stencil test. So does the input `stencil`.
+const STENCIL_PARAMS: [&str; 6] = [
+    "stencil_front",
+    "stencil_back",
+    "stencil_read_mask",
+    "stencil_write_mask",
+    "stencil_reference",
+    "clear_stencil",
+];
+
+/// The values of the parameter `topology`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum NamedTopology {
+    PointList,
+    LineList,
+    LineStrip,
+    TriangleList,
+    TriangleStrip,
+}
+
+impl NamedTopology {
+    fn of(settings: &Settings) -> Self {
+        match (settings.pipeline.topology, settings.is_strip) {
+            (Topology::PointList, _) => Self::PointList,
+            (Topology::LineList, false) => Self::LineList,
+            (Topology::LineList, true) => Self::LineStrip,
+            (_, false) => Self::TriangleList,
+            (_, true) => Self::TriangleStrip,
+        }
+    }
+
+    fn apply_to(self, settings: &mut Settings) {
+        settings.is_strip = matches!(self, Self::LineStrip | Self::TriangleStrip);
+        settings.pipeline.topology = match self {
+            Self::PointList => Topology::PointList,
+            Self::LineList | Self::LineStrip => Topology::LineList,
+            Self::TriangleList | Self::TriangleStrip => Topology::TriangleList,
+        };
+    }
+}
+
 struct Raster {
     settings: Settings,
     positions: Vec<Vec4>,
     indices: Option<Vec<u32>>,
     attributes: Option<Vec<Vec4>>,
+    stencil: Option<Vec<u8>>,
 }
 
 fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
-    let settings = settings(&case.params)?;
-    let corners = settings.pipeline.topology.corners();
+    let mut settings = settings(&case.params)?;
+    let has_stencil_param = STENCIL_PARAMS.iter().any(|name| case.params.contains(name));
+    if has_stencil_param || case.inputs.get("stencil").is_some() {
+        set_stencil(&case.params, &mut settings)?;
+    }
+    let wanted = index_columns(&settings);
     if let Some(&[rows, columns]) = case.inputs.get("indices").map(Array::shape)
         && rows > 0
-        && columns != corners
+        && columns != wanted
     {
-        let cause = format!("has {columns} columns, but the `topology` takes {corners}");
+        let cause = format!("has {columns} columns, but the `topology` takes {wanted}");
         return Err(InputError::shape("indices", cause));
     }
     let job = Raster {
@@ -103,9 +162,54 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
         positions: case.inputs.list("positions")?,
         indices: case.inputs.optional_list("indices")?,
         attributes: case.inputs.optional_list("attributes")?,
+        stencil: initial_stencil(case, &settings)?,
     };
     settings.validate(&job.mesh())?;
     Ok(Box::new(job))
+}
+
+/// A list has a row of indices for each primitive, and strips have all theirs in one column.
+fn index_columns(settings: &Settings) -> usize {
+    if settings.is_strip { 1 } else { settings.pipeline.topology.corners() }
+}
+
+fn initial_stencil(case: &Case, settings: &Settings) -> Result<Option<Vec<u8>>, InputError> {
+    let Some(array) = case.inputs.get("stencil") else { return Ok(None) };
+    let target = [settings.height as usize, settings.width as usize];
+    if array.shape() != target {
+        let cause = format!("has the shape {:?}, but the target has {target:?}", array.shape());
+        return Err(InputError::shape("stencil", cause));
+    }
+    let values = array.to_list::<u32>("stencil")?;
+    values.into_iter().map(|value| byte("stencil", value)).collect::<Result<_, _>>().map(Some)
+}
+
+fn byte(field: &str, value: u32) -> Result<u8, InputError> {
+    validate::within(field, value, 0..=u8::MAX.into())?;
+    Ok(value as u8)
+}
+
+fn set_stencil(params: &Params, settings: &mut Settings) -> Result<(), InputError> {
+    let byte_or = |name, default: u8| byte(name, params.get_or(name, default.into())?);
+    let mut stencil = Stencil::default();
+    params.update("stencil_front", &mut stencil.front)?;
+    params.update("stencil_back", &mut stencil.back)?;
+    stencil.read_mask = byte_or("stencil_read_mask", stencil.read_mask)?;
+    stencil.write_mask = byte_or("stencil_write_mask", stencil.write_mask)?;
+    settings.stencil = Some(stencil);
+    settings.stencil_reference = byte_or("stencil_reference", 0)?;
+    settings.clear_stencil = byte_or("clear_stencil", 0)?;
+    Ok(())
+}
+
+/// Either parameter gives a viewport. The other then has its default.
+fn viewport(params: &Params, settings: &Settings) -> Result<Option<Viewport>, InputError> {
+    if !params.contains("viewport") && !params.contains("depth_range") {
+        return Ok(None);
+    }
+    let whole = [0.0, 0.0, settings.width as f32, settings.height as f32];
+    let [x, y, width, height] = params.get_or("viewport", whole)?;
+    Ok(Some(Viewport::new([x, y], [width, height], params.get_or("depth_range", [0.0, 1.0])?)))
 }
 
 fn settings(params: &Params) -> Result<Settings, InputError> {
@@ -122,13 +226,14 @@ fn settings(params: &Params) -> Result<Settings, InputError> {
     params.update("color_format", &mut settings.color_format)?;
     params.update("clip_depth", &mut settings.clip_depth)?;
     settings.pipeline = pipeline(params)?;
+    params.get_or("topology", NamedTopology::TriangleList)?.apply_to(&mut settings);
+    settings.viewport = viewport(params, &settings)?;
     Ok(settings)
 }
 
 fn pipeline(params: &Params) -> Result<Pipeline, InputError> {
     let mut pipeline = Pipeline::default();
     pipeline.subpixel_bits = params.get_or("subpixel_bits", pipeline.subpixel_bits)?;
-    pipeline.topology = params.get_or("topology", pipeline.topology)?;
     pipeline.front_face = params.get_or("front_face", pipeline.front_face)?;
     pipeline.cull = params.get_or("cull", pipeline.cull)?;
     pipeline.scissor = params.optional("scissor")?;
@@ -152,14 +257,20 @@ fn pipeline(params: &Params) -> Result<Pipeline, InputError> {
 fn case(scene: strategy::raster::Scene) -> Case {
     let settings = scene.settings;
     let pipeline = scene.settings.pipeline;
-    let corners = pipeline.topology.corners();
-    let indices = Array::from_elements(&[scene.indices.len() / corners, corners], scene.indices);
+    let columns = index_columns(&settings);
+    let indices = Array::from_elements(&[scene.indices.len() / columns, columns], scene.indices);
+    let rectangle = settings.viewport.map(|viewport| [viewport.origin, viewport.size].concat());
+    let stencil = settings.stencil;
+    let initial_stencil = scene.stencil.map(|values| {
+        let shape = [settings.height as usize, settings.width as usize];
+        Array::from_elements(&shape, values.into_iter().map(u32::from).collect())
+    });
     Case::new(STAGE.name)
         .with_param("width", settings.width)
         .with_param("height", settings.height)
         .with_param("samples", settings.samples)
         .with_param("subpixel_bits", pipeline.subpixel_bits)
-        .with_param("topology", pipeline.topology)
+        .with_param("topology", NamedTopology::of(&settings))
         .with_param("front_face", pipeline.front_face)
         .with_param("cull", pipeline.cull)
         .with_param("scissor", pipeline.scissor)
@@ -181,9 +292,18 @@ fn case(scene: strategy::raster::Scene) -> Case {
         .with_param("depth_format", settings.depth_format)
         .with_param("color_format", settings.color_format)
         .with_param("clip_depth", settings.clip_depth)
+        .with_param("viewport", rectangle)
+        .with_param("depth_range", settings.viewport.map(|viewport| viewport.depths))
+        .with_param("stencil_front", stencil.map(|stencil| stencil.front))
+        .with_param("stencil_back", stencil.map(|stencil| stencil.back))
+        .with_param("stencil_read_mask", stencil.map(|stencil| stencil.read_mask))
+        .with_param("stencil_write_mask", stencil.map(|stencil| stencil.write_mask))
+        .with_param("stencil_reference", stencil.map(|_| settings.stencil_reference))
+        .with_param("clear_stencil", stencil.map(|_| settings.clear_stencil))
         .with_input("positions", Array::from_list(scene.positions))
         .with_input("indices", indices)
         .with_optional_input("attributes", scene.attributes.map(Array::from_list))
+        .with_optional_input("stencil", initial_stencil)
 }
 
 /// A case that draws only the depth of `triangles`.
@@ -206,6 +326,7 @@ impl Raster {
         let mut mesh = Mesh::new(&self.positions);
         mesh.indices = self.indices.as_deref();
         mesh.attributes = self.attributes.as_deref();
+        mesh.stencil = self.stencil.as_deref();
         mesh
     }
 
@@ -217,6 +338,9 @@ impl Raster {
 
     fn frame(&self, outputs: &Arrays) -> Result<Frame, InputError> {
         let mut frame = Frame::new(self.samples(outputs, "ids")?, self.samples(outputs, "depth")?);
+        if self.settings.stencil.is_some() {
+            frame.stencil = Some(self.samples(outputs, "stencil")?);
+        }
         if self.attributes.is_some() {
             frame.color = Some(self.samples(outputs, "color")?);
             if let Some(resolved) = outputs.get("resolved") {
@@ -231,6 +355,7 @@ fn arrays(frame: Frame) -> Arrays {
     let outputs = [
         ("ids", Some(frame.ids.into_array())),
         ("depth", Some(frame.depth.into_array())),
+        ("stencil", frame.stencil.map(Samples::into_array)),
         ("color", frame.color.map(Samples::into_array)),
         ("resolved", frame.resolved.map(Array::from_grid)),
     ];
@@ -265,8 +390,9 @@ impl Job for Raster {
             }));
         }
 
-        // Without attributes, each primitive gets a colour of its own.
-        let colors = frame.ids.map(|&id| {
+        // Without attributes, each value of the stencil gets a colour of its own, or else each
+        // primitive.
+        let colors = frame.stencil.unwrap_or(frame.ids).map(|&id| {
             let color = if id == 0 { picture::BACKGROUND } else { picture::id_color(id) };
             Vec4::from(color.map(f32::from))
         });

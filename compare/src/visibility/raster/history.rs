@@ -3,11 +3,15 @@
 //! Where a primitive's coverage or depth test is in doubt, both outcomes are kept. Two things that
 //! the specifications promise narrow them: equal vertices give equal depths, and a sample near a
 //! shared edge belongs to exactly one of the triangles there.
+//!
+//! Each state has one exact stencil. So a stencil test is never in doubt by itself, and the stencil
+//! that a sample ends with must go with the primitive that it shows.
 
 use refrast_reference::raster::{Compare, Settings};
 
 use super::interval::Interval;
 use super::seams::{self, Contact, Member};
+use super::stencil::{Facing, StencilTest, passing_orders};
 use super::values::Color;
 use super::{blend, formats};
 use crate::Bounded;
@@ -18,6 +22,8 @@ pub(super) struct Outcome {
     pub id: u32,
     /// The depth in the buffer.
     pub depth: Interval,
+    /// The stencil. Without a stencil test it never changes.
+    pub stencil: u8,
     /// The colour after blending. Without blending it stays the clear colour, and is not used.
     pub blended: Color,
     /// The bit of each unfinished seam of which a triangle has covered the sample.
@@ -25,6 +31,11 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
+    /// All that is exact in the state. States with the same key are merged.
+    fn key(&self) -> (u32, u8, u8) {
+        (self.id, self.taken, self.stencil)
+    }
+
     /// Widens this state to include `other`.
     fn absorb(&mut self, other: &Self) {
         self.depth = self.depth.hull(other.depth);
@@ -39,6 +50,7 @@ impl Outcome {
 pub(super) struct Fragment {
     pub id: u32,
     pub must_cover: bool,
+    pub facing: Facing,
     /// The edges on which alone its coverage depends.
     pub contact: Option<Contact>,
     /// Its depth, in the buffer's format.
@@ -72,10 +84,16 @@ impl History {
         let first = Outcome {
             id: 0,
             depth: formats::stored_depth(settings.depth_format, depth),
+            stencil: settings.clear_stencil,
             blended: blend::cleared(settings.color_format, color),
             taken: 0,
         };
         Self { first, others: Vec::new(), waiting: Vec::new() }
+    }
+
+    /// Sets the stencil that the sample holds before any primitive.
+    pub fn load_stencil(&mut self, stencil: u8) {
+        self.first.stencil = stencil;
     }
 
     /// The possible states. Once the history is [finished](Self::finish), their ids rise.
@@ -83,14 +101,30 @@ impl History {
         [&self.first].into_iter().chain(&self.others)
     }
 
-    /// The state in which the sample shows this id, if it may.
-    pub fn outcome(&self, id: u32) -> Option<&Outcome> {
-        self.outcomes().find(|outcome| outcome.id == id)
+    /// The bounds of all states in which the sample shows this id, if it may.
+    pub fn outcome(&self, id: u32) -> Option<Outcome> {
+        let mut states = self.outcomes().filter(|outcome| outcome.id == id);
+        let mut hull = *states.next()?;
+        for state in states {
+            hull.absorb(state);
+        }
+        Some(hull)
     }
 
-    /// Whether there are several states.
+    /// The state in which the sample shows this id and holds this stencil, if it may.
+    pub fn outcome_with(&self, id: u32, stencil: u32) -> Option<Outcome> {
+        let fits = |state: &&Outcome| state.id == id && u32::from(state.stencil) == stencil;
+        self.outcomes().find(fits).copied()
+    }
+
+    /// Whether the sample may show several ids.
     pub fn is_in_doubt(&self) -> bool {
-        !self.others.is_empty()
+        self.others.iter().any(|other| other.id != self.first.id)
+    }
+
+    /// Whether the sample may hold several stencils.
+    pub fn is_stencil_in_doubt(&self) -> bool {
+        self.others.iter().any(|other| other.stencil != self.first.stencil)
     }
 
     /// Takes in the next primitive.
@@ -131,8 +165,12 @@ impl History {
                 && have_same_vertices(outcome.id, fragment.id);
             DepthTest::new(pipeline.depth_compare, fragment.depth, outcome.depth, repeats)
         };
+        let settings = *settings;
+        let stencil_tests = |stored: u8| {
+            fragment.facing.each().map(move |is_front| StencilTest::new(settings, is_front, stored))
+        };
 
-        // The states that last, because the primitive misses the sample or fails the depth test.
+        // The states that last, because the primitive misses the sample or fails a test.
         next.clear();
         for outcome in self.outcomes() {
             let is_taken = outcome.taken & bit != 0;
@@ -140,13 +178,20 @@ impl History {
             if may_miss {
                 next.push(Outcome { taken: outcome.taken & kept_bits, ..*outcome });
             }
-            let is_listed = may_miss && member.is_none();
-            if !is_taken && !is_listed && test(outcome).may_fail {
-                next.push(Outcome { taken: (outcome.taken | bit) & kept_bits, ..*outcome });
+            if is_taken {
+                continue;
+            }
+            for stencil in stencil_tests(outcome.stencil) {
+                let is_listed =
+                    may_miss && member.is_none() && stencil.if_dropped == outcome.stencil;
+                if !is_listed && (!stencil.passes || test(outcome).may_fail) {
+                    let taken = (outcome.taken | bit) & kept_bits;
+                    next.push(Outcome { taken, stencil: stencil.if_dropped, ..*outcome });
+                }
             }
         }
 
-        // The states in which it passes: one for each set of seams that are taken.
+        // The states in which it passes: one for each stencil and each set of seams that are taken.
         let lasting = next.len();
         for outcome in self.outcomes() {
             if outcome.taken & bit != 0 || !test(outcome).may_pass {
@@ -158,10 +203,13 @@ impl History {
                 outcome.depth
             };
             let taken = (outcome.taken | bit) & kept_bits;
-            let passed = Outcome { id: fragment.id, depth, blended: outcome.blended, taken };
-            match next[lasting..].iter_mut().find(|known| known.taken == taken) {
-                Some(known) => known.absorb(&passed),
-                None => next.push(passed),
+            for stencil in stencil_tests(outcome.stencil).filter(|stencil| stencil.passes) {
+                let stencil = stencil.if_drawn;
+                let passed = Outcome { id: fragment.id, depth, stencil, taken, ..*outcome };
+                match next[lasting..].iter_mut().find(|known| known.key() == passed.key()) {
+                    Some(known) => known.absorb(&passed),
+                    None => next.push(passed),
+                }
             }
         }
 
@@ -173,8 +221,8 @@ impl History {
             }
         }
 
-        // Only a seam can have made two states alike.
-        if member.is_some() {
+        // Only a seam or a stencil operation can have made two states alike.
+        if member.is_some() || settings.stencil.is_some() {
             merge_alike(next);
         }
         if let Some((first, others)) = next.split_first() {
@@ -185,11 +233,11 @@ impl History {
     }
 }
 
-/// Sorts `outcomes` by id, and merges those that have the same id and the same seams taken.
+/// Sorts `outcomes` by id, and merges those that have the same [key](Outcome::key).
 fn merge_alike(outcomes: &mut Vec<Outcome>) {
-    outcomes.sort_by_key(|outcome| (outcome.id, outcome.taken));
+    outcomes.sort_by_key(Outcome::key);
     outcomes.dedup_by(|later, earlier| {
-        let is_alike = later.id == earlier.id && later.taken == earlier.taken;
+        let is_alike = later.key() == earlier.key();
         if is_alike {
             earlier.absorb(later);
         }
@@ -212,16 +260,7 @@ impl DepthTest {
             new.overlaps(stored),
             !equal && new.high > stored.low,
         ];
-        let passes = match compare {
-            Compare::Never => [false, false, false],
-            Compare::Less => [true, false, false],
-            Compare::Equal => [false, true, false],
-            Compare::LessEqual => [true, true, false],
-            Compare::Greater => [false, false, true],
-            Compare::NotEqual => [true, false, true],
-            Compare::GreaterEqual => [false, true, true],
-            Compare::Always => [true, true, true],
-        };
+        let passes = passing_orders(compare);
         let may = |result| (0..3).any(|order| possible[order] && passes[order] == result);
         Self { may_pass: may(true), may_fail: may(false) }
     }

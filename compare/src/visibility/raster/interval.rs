@@ -13,6 +13,9 @@ pub(super) struct Interval {
 }
 
 impl Interval {
+    /// From 0 to 1.
+    pub const UNIT: Self = Self { low: 0.0, high: 1.0 };
+
     pub fn point(value: f64) -> Self {
         Self { low: value, high: value }
     }

@@ -76,7 +76,7 @@ impl Line {
         // the whole window.
         let shift = window.rounding() + window.snap() + window.clip_shift(error) / least_w;
         let remapped_cuts = if window.remaps_depth() { error.z / least_w } else { 0.0 };
-        let interpolation = INTERPOLATION_ERROR * (1.0 + 2.0 * window.size.length() / length);
+        let interpolation = INTERPOLATION_ERROR * (1.0 + 2.0 * window.extent.length() / length);
         let clipping = if clipped { CLIP_ERROR } else { 0.0 };
         Ok(Self {
             bounds: bounding_box(&[start, end], shift + END),
@@ -110,10 +110,12 @@ impl Line {
         Coverage::new(between_ends && across < half_width - slack, near)
     }
 
-    pub fn depth(&self, sample: DVec2) -> Bounded {
+    pub fn depth(&self, window: &Window, sample: DVec2) -> Bounded {
         // Bresenham's algorithm gives a whole pixel the depth at its centre.
         let to_center = sample.distance(sample.floor() + 0.5);
-        self.interpolate(self.z, self.w, sample, to_center).widened(self.remap_error)
+        let share = self.interpolate(self.z, self.w, sample, to_center).widened(self.remap_error);
+        // The gradient's rounding grows as it is followed, for mapped depths as for any value.
+        window.mapped_depth(share, self.rounding / INTERPOLATION_ERROR)
     }
 
     pub fn color(&self, settings: &Settings, values: DVec3, pixel: [u32; 2]) -> Bounded {

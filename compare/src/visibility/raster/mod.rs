@@ -1,12 +1,13 @@
 //! The rule for `raster`.
 //!
 //! From the inputs alone, in integers and doubles, it finds every state in which a conforming
-//! rasterizer may leave each sample. A candidate's id must be one of those, and its depth and colour
-//! must lie within the bounds of that very primitive.
+//! rasterizer may leave each sample. A candidate's id and stencil must be those of one state, and its
+//! depth and colour must lie within the bounds of that very primitive.
 //!
 //! The reference has no part in what passes. It only tells which samples count as written, and so
 //! where accepting the cleared value leaves a sample open.
 
+mod assembly;
 mod blend;
 mod coverage;
 mod formats;
@@ -21,6 +22,7 @@ mod scene;
 mod seams;
 mod shape;
 mod snapped;
+mod stencil;
 mod tally;
 mod triangle;
 mod values;
@@ -46,7 +48,8 @@ const MOST_OPEN_FOR_OTHER_IDS: f64 = 0.02;
 /// conventions. A resolved colour is judged if there is one.
 ///
 /// # Errors
-/// If the settings or the mesh are not valid, or the frame has the wrong size or lacks its colour.
+/// If the settings or the mesh are not valid, or the frame has the wrong size or lacks its colour
+/// or its stencil.
 pub fn judge(settings: &Settings, mesh: &Mesh, candidate: &Frame) -> Result<Verdict, InputError> {
     settings.validate(mesh)?;
     check_size("ids", settings, &candidate.ids)?;
@@ -59,32 +62,34 @@ pub fn judge(settings: &Settings, mesh: &Mesh, candidate: &Frame) -> Result<Verd
             Some(color)
         }
     };
+    if settings.stencil.is_some() {
+        let missing = || InputError::missing("stencil", "is missing");
+        check_size("stencil", settings, candidate.stencil.as_ref().ok_or_else(missing)?)?;
+    }
 
-    // The reference's ids tell which samples count as written.
+    // The reference's ids and stencil tell which samples count as written.
     let mut without_color = *mesh;
     without_color.attributes = None;
-    let drawn = render(settings, &without_color)?.ids;
+    let drawn = render(settings, &without_color)?;
 
-    let [ids, depth, colors] = judge_samples(settings, mesh, candidate, &drawn);
+    let [ids, depth, stencil, colors] = judge_samples(settings, mesh, candidate, &drawn);
     let mut checks = vec![ids, depth];
+    if settings.stencil.is_some() {
+        checks.push(stencil);
+    }
     if let Some(color) = color {
         checks.push(colors);
         if let Some(resolved) = &candidate.resolved {
-            checks.push(resolve::judge(settings.color_format, color, resolved, &drawn)?);
+            checks.push(resolve::judge(settings.color_format, color, resolved, &drawn.ids)?);
         }
     }
     Ok(Verdict::new(checks))
 }
 
-/// The checks of ids, depth and colour. `drawn` holds the reference's ids.
+/// The checks of ids, depth, stencil and colour. `drawn` is the reference's frame.
 ///
 /// A rasterizer sets up all of its triangles in one way, so a whole frame must fit one [`Setup`].
-fn judge_samples(
-    settings: &Settings,
-    mesh: &Mesh,
-    candidate: &Frame,
-    drawn: &Samples<u32>,
-) -> [Check; 3] {
+fn judge_samples(settings: &Settings, mesh: &Mesh, candidate: &Frame, drawn: &Frame) -> [Check; 4] {
     let scene = Scene::new(settings, mesh, Setup::Pieces);
     let checks = Tally::new(&scene, candidate, drawn).of_frame();
     let ids_fit = checks[0].broken == 0;
@@ -123,13 +128,13 @@ pub(crate) fn possible_fragments(settings: &Settings, mesh: &Mesh) -> Grid<Vec<P
         scene.for_each_pixel(&band, |id, shape, pixel| {
             let [x, y] = pixel;
             let center = UVec2::from(pixel).as_dvec2() + 0.5;
-            let coverage = shape.coverage(center);
+            let coverage = shape.coverage(&scene.window, center);
             if coverage == Coverage::MustNot {
                 return;
             }
 
             // Depth is clamped for the depth test, and a fragment shader may see it before that.
-            let unclamped = shape.depth(&settings, center);
+            let unclamped = shape.depth(&scene.window, &settings, center);
             let mut depth = Bounded::from(scene.depth(shape, center));
             if unclamped.low() < 0.0 || unclamped.high() > 1.0 {
                 depth = depth.or(unclamped);

@@ -130,7 +130,7 @@ impl Pieces {
         // The floors never exceed the widest piece, so a polygon that is itself thin counts as thin.
         let sliver = LEAST_HEIGHTS.unsnapped * window.step.min(COARSEST_STEP);
         let floor = Heights {
-            unsnapped: sliver.max(LEAST_ASPECT * window.size.length()).min(widest),
+            unsnapped: sliver.max(LEAST_ASPECT * window.extent.length()).min(widest),
             snapped: (LEAST_HEIGHTS.snapped * window.step).min(widest - snapping).max(0.0),
         };
         Self { strips, snapping, floor }
@@ -190,9 +190,10 @@ fn triples(corners: &[Corner]) -> Vec<Strip> {
 /// The lines in the window along which a side of the clipped polygon may run.
 fn bounding_lines(window: &Window, vertices: [DVec4; 3], edges: [DVec3; 3]) -> Vec<DVec3> {
     // The window's four borders, and the triangle's own edges.
-    let right = DVec3::new(1.0, 0.0, -window.size.x);
-    let bottom = DVec3::new(0.0, 1.0, -window.size.y);
-    let mut lines = vec![DVec3::X, DVec3::Y, right, bottom];
+    let mut lines = Vec::new();
+    for corner in [window.origin, window.origin + window.size] {
+        lines.extend([DVec3::new(1.0, 0.0, -corner.x), DVec3::new(0.0, 1.0, -corner.y)]);
+    }
     lines.extend(edges);
     // The near and the far plane, where they cut the triangle.
     for distances in [vertices.map(|vertex| vertex.z), vertices.map(|vertex| vertex.w - vertex.z)] {

@@ -111,7 +111,8 @@ impl Planes {
 
         // Snap them. Outside the window, rounding grows with the coordinate.
         let ranges = points.map(|point| {
-            let rounding = window.rounding() * (point.abs() / window.size).max(DVec2::ONE);
+            let growth = (point - window.origin).abs() / window.size;
+            let rounding = window.rounding() * growth.max(DVec2::ONE);
             window.grid_points(point, rounding + window.step / 2.0)
         });
         let snapped = ranges.map(|[low, high]| (low + high) / 2.0);
@@ -143,7 +144,7 @@ impl Planes {
         let mut products: f64 = 0.0;
         for origin in (0..3).filter(|&vertex| w[vertex] == w.max_element()) {
             let [next, last] = [1, 2].map(|step| snapped[(origin + step) % 3] - snapped[origin]);
-            reach = reach.max(snapped[origin].abs() + window.size);
+            reach = reach.max(snapped[origin].abs() + window.extent);
             products = products.max((next.x * last.y).abs() + (next.y * last.x).abs());
         }
         Some(Self {
@@ -236,7 +237,7 @@ impl Planes {
             shift: shifts.rounding * spread + shifts.snap * snapped.spread,
             spread,
             steepness: snapped.steepness,
-            leverage: unsnapped.steepness * self.window.size.length(),
+            leverage: unsnapped.steepness * self.window.extent.length(),
             vertex_gains: None,
             clip_gain: if is_clipped { self.greatest_inverse_w(point) * spread } else { 0.0 },
         }
@@ -290,7 +291,12 @@ impl Planes {
         }
     }
 
-    /// The depth, where the vertices have these `z`.
+    /// The depth in the viewport's range, where the vertices have these `z`.
+    pub fn mapped_depth(&self, z: DVec3, site: &Site) -> Bounded {
+        self.window.mapped_depth(self.depth(z, site), site.spread)
+    }
+
+    /// z/w, where the vertices have these `z`.
     pub fn depth(&self, z: DVec3, site: &Site) -> Bounded {
         // Zero survives any cut and any weights. Mapped to −w, it survives a division by 1.
         let is_whole = matches!(self.motion, Motion::Snapped(_));
@@ -357,8 +363,9 @@ impl Planes {
             + INTERPOLATION_ERROR * high.max(-low)
             + self.window.remap_error()
             + CLIP_ERROR * self.window.clipped_z_magnitude(z, self.w) * site.clip_gain;
-        let error = at_corners * site.steepness;
-        let gradient = plane.truncate();
+        let scale = self.window.depth_scale();
+        let error = (at_corners * scale + self.window.depth_range_error()) * site.steepness;
+        let gradient = plane.truncate() * scale;
         Bounded::between(gradient.abs().max_element() - error, gradient.length() + error)
     }
 

@@ -6,12 +6,14 @@ use glam::{DVec2, UVec2, Vec4};
 use rayon::prelude::*;
 use refrast_reference::raster::{Mesh, Rect, Settings};
 
+use super::assembly::Assembly;
 use super::coverage::Coverage;
 use super::formats;
 use super::history::{Draw, Fragment, History};
 use super::interval::Interval;
 use super::seams::Contact;
 use super::shape::Shape;
+use super::stencil::Facing;
 use super::values::Color;
 use super::window::{Setup, Window};
 
@@ -29,7 +31,8 @@ pub(super) struct Band {
 pub(super) struct Scene<'a> {
     pub settings: &'a Settings,
     pub mesh: &'a Mesh<'a>,
-    window: Window,
+    pub window: Window,
+    assembly: Assembly<'a>,
     /// Where each sample lies in its pixel, in pixels from its top left corner.
     samples: Vec<DVec2>,
 }
@@ -38,13 +41,19 @@ impl<'a> Scene<'a> {
     pub fn new(settings: &'a Settings, mesh: &'a Mesh, setup: Setup) -> Self {
         let samples = settings.sample_positions().unwrap_or_default().iter();
         let samples = samples.map(|&eighths| UVec2::from(eighths).as_dvec2() / 8.0).collect();
-        Self { settings, mesh, window: Window::new(settings, setup), samples }
+        let assembly = Assembly::new(settings, mesh);
+        Self { settings, mesh, window: Window::new(settings, setup), assembly, samples }
     }
 
     /// The id of every primitive.
     pub fn ids(&self) -> Range<u32> {
-        let count = self.mesh.primitives().count(self.settings.pipeline.topology) as u32;
-        1..count.saturating_add(1)
+        1..(self.assembly.count() as u32).saturating_add(1)
+    }
+
+    /// The stencil before the draw, at the sample with this offset in the target.
+    pub fn initial_stencil(&self, offset: usize) -> u8 {
+        let pixel = offset / self.samples.len();
+        self.mesh.stencil.map_or(self.settings.clear_stencil, |stencils| stencils[pixel])
     }
 
     /// Whether the primitive with this id has no NaN and no infinity in its positions.
@@ -59,7 +68,7 @@ impl<'a> Scene<'a> {
 
     /// The depth of `shape` at a sample that it covers, in the buffer's format.
     pub fn depth(&self, shape: &Shape, sample: DVec2) -> Interval {
-        let depth = Interval::saturated(shape.depth(self.settings, sample));
+        let depth = self.window.clamped_depth(shape.depth(&self.window, self.settings, sample));
         formats::stored_depth(self.settings.depth_format, depth)
     }
 
@@ -115,11 +124,17 @@ impl<'a> Scene<'a> {
         let samples = self.samples.len();
         let mut draw = Draw {
             settings,
-            have_same_vertices: &|one, other| self.positions(one) == self.positions(other),
+            have_same_vertices: &|one, other| self.have_same_vertices(one, other),
             scratch: Vec::new(),
         };
         let count = settings.width as usize * band.rows.len() * samples;
         let mut histories = vec![History::cleared(settings); count];
+        if self.mesh.stencil.is_some() {
+            let first = band.rows.start as usize * settings.width as usize * samples;
+            for (index, history) in histories.iter_mut().enumerate() {
+                history.load_stencil(self.initial_stencil(first + index));
+            }
+        }
 
         // Draw each primitive into the histories of the samples that it may cover.
         self.for_each_pixel(band, |id, shape, pixel| {
@@ -142,7 +157,7 @@ impl<'a> Scene<'a> {
 
     /// The fragment of a primitive at a `sample` of `pixel`, unless it surely misses that.
     fn fragment(&self, id: u32, shape: &Shape, pixel: [u32; 2], sample: DVec2) -> Option<Fragment> {
-        let coverage = shape.coverage(sample);
+        let coverage = shape.coverage(&self.window, sample);
         let contact = match coverage {
             Coverage::MustNot => return None,
             Coverage::Must | Coverage::May => None,
@@ -153,13 +168,25 @@ impl<'a> Scene<'a> {
                 Some(Contact { edges: edges.map(|edge| edge.map(ends)), covers_nominally })
             }
         };
+        // Only the stencil test asks which way a primitive faces.
+        let facing = match self.settings.stencil {
+            Some(_) => shape.facing(&self.window, sample),
+            None => Facing::FRONT,
+        };
         Some(Fragment {
             id,
+            facing,
             must_cover: coverage == Coverage::Must,
             contact,
             depth: self.depth(shape, sample),
             source: self.settings.pipeline.blend.and_then(|_| self.color(id, shape, pixel)),
         })
+    }
+
+    /// Whether a rasterizer gets the same positions, in the same order, for two primitives.
+    fn have_same_vertices(&self, one: u32, other: u32) -> bool {
+        let is_turned = |id: u32| self.assembly.is_turned(id as usize - 1);
+        self.positions(one) == self.positions(other) && is_turned(one) == is_turned(other)
     }
 
     fn positions(&self, id: u32) -> [Vec4; 3] {
@@ -168,8 +195,7 @@ impl<'a> Scene<'a> {
 
     /// What `values` hold for each vertex of the primitive with this id.
     fn gather(&self, values: &[Vec4], id: u32) -> [Vec4; 3] {
-        let topology = self.settings.pipeline.topology;
-        self.mesh.primitives().vertices(topology, id as usize - 1).map(|vertex| values[vertex])
+        self.assembly.vertices(id as usize - 1).map(|vertex| values[vertex])
     }
 
     /// The pixels that `shape` may change.

@@ -6,6 +6,7 @@ use refrast_reference::raster::{Interpolation, Settings, Topology};
 use super::coverage::{Coverage, NoOutline};
 use super::geometry::{FAR, NEAR, SIDES, outside};
 use super::line::Line;
+use super::stencil::Facing;
 use super::triangle::Triangle;
 use super::values::{Color, OPEN};
 use super::window::{TINY, Window};
@@ -33,13 +34,16 @@ impl Shape {
     pub fn new(window: &Window, topology: Topology, positions: [Vec4; 3]) -> Option<Self> {
         let vertices = positions.map(|position| position.as_dvec4());
         let [a, b, c] = vertices.map(outside);
-        if !positions.iter().all(|position| position.is_finite()) {
+        let is_empty = window.size.min_element() == 0.0;
+        if is_empty || !positions.iter().all(|position| position.is_finite()) {
             return None;
         }
 
         // Trivial rejection: every vertex is outside one plane. The back ends differ on whether a
-        // point is clipped with its centre, so the sides never reject a point.
-        let mut planes = NEAR | FAR | if topology == Topology::PointList { 0 } else { SIDES };
+        // point is clipped with its centre, so the sides never reject a point. Nor do sides that pass
+        // through pixels, of which all samples may be drawn.
+        let sides_reject = topology != Topology::PointList && window.is_on_whole_pixels;
+        let mut planes = NEAR | FAR | if sides_reject { SIDES } else { 0 };
         // Mapping z to 2z − w may round a vertex onto the near plane.
         if vertices.iter().any(|vertex| vertex.z >= -window.remap_error() * vertex.w.abs()) {
             planes &= !NEAR;
@@ -76,7 +80,7 @@ impl Shape {
         Self::Point {
             center: window.project(clip),
             doubt: window.rounding() + window.snap(),
-            depth: depth.widened(window.remap_error()),
+            depth: window.mapped_depth(depth.widened(window.remap_error()), 1.0),
             may_be_clipped: outside(clip) != 0,
         }
     }
@@ -92,27 +96,44 @@ impl Shape {
     }
 
     /// Whether it covers a sample.
-    pub fn coverage(&self, sample: DVec2) -> Coverage {
+    pub fn coverage(&self, window: &Window, sample: DVec2) -> Coverage {
         let [low, high] = self.bounds();
         if sample.cmplt(low).any() || sample.cmpgt(high).any() {
             return Coverage::MustNot;
         }
-        match self {
+        let coverage = match self {
             Self::Triangle(triangle) => triangle.coverage(sample),
             Self::Line(line) => line.coverage(sample),
             Self::Point { center, doubt, may_be_clipped, .. } => {
                 let inside = ((sample - center).abs() + doubt).max_element() < 0.5;
-                Coverage::new(inside && !may_be_clipped, true)
+                // A point on the border reaches half a pixel beyond it, and no other reaches further.
+                let is_near = (window.inset(sample) + doubt).min_element() >= -0.5;
+                let may = is_near || window.meets_pixel_of(sample).all();
+                Coverage::new(inside && !may_be_clipped, may)
             }
             Self::Unbounded => Coverage::May,
+        };
+        if coverage == Coverage::MustNot || window.holds_pixel_of(sample) {
+            coverage
+        } else {
+            Coverage::May
+        }
+    }
+
+    /// The ways that it may face, at a `sample` that it may cover.
+    pub fn facing(&self, window: &Window, sample: DVec2) -> Facing {
+        match self {
+            Self::Triangle(triangle) => triangle.facing(sample),
+            Self::Line(_) | Self::Point { .. } => Facing::FRONT,
+            Self::Unbounded => Facing { may_be_front: true, ..window.facing(true, true) },
         }
     }
 
     /// The depth of a covered sample, before it is clamped.
-    pub fn depth(&self, settings: &Settings, sample: DVec2) -> Bounded {
+    pub fn depth(&self, window: &Window, settings: &Settings, sample: DVec2) -> Bounded {
         match self {
             Self::Triangle(triangle) => triangle.depth(settings, sample),
-            Self::Line(line) => line.depth(sample),
+            Self::Line(line) => line.depth(window, sample),
             Self::Point { depth, .. } => *depth,
             Self::Unbounded => OPEN,
         }

@@ -71,11 +71,19 @@ impl Snapped {
     }
 
     pub fn coverage(&self, window: &Window, sample: DVec2) -> Coverage {
-        if self.is_flat {
-            return Coverage::MustNot;
-        }
-
         // Snapping may turn the triangle over, so try both windings.
+        match self.coverage_by_winding(window, sample) {
+            [Coverage::MustNot, only] | [only, Coverage::MustNot] => only,
+            _ => Coverage::May,
+        }
+    }
+
+    /// The coverage if the triangle runs clockwise, and if it runs anticlockwise.
+    #[inline]
+    pub fn coverage_by_winding(&self, window: &Window, sample: DVec2) -> [Coverage; 2] {
+        if self.is_flat {
+            return [Coverage::MustNot; 2];
+        }
         let clockwise = [0, 1, 2].map(|corner| {
             let edge = [self.corners[(corner + 1) % 3], self.corners[(corner + 2) % 3]];
             side(window.fill_rule, edge, sample)
@@ -89,10 +97,7 @@ impl Snapped {
                 Coverage::MustNot
             }
         };
-        match (coverage(clockwise, true), coverage(anticlockwise, false)) {
-            (Coverage::MustNot, only) | (only, Coverage::MustNot) => only,
-            _ => Coverage::May,
-        }
+        [coverage(clockwise, true), coverage(anticlockwise, false)]
     }
 }
 

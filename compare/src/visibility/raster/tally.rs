@@ -1,7 +1,9 @@
 //! Holds each sample of a candidate against its history, and counts what that leaves open.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
-use refrast_reference::raster::{ColorFormat, Compare, FillRule, Frame, Samples, Topology};
+use refrast_reference::raster::{ColorFormat, Compare, FillRule, Frame, Topology};
 
 use super::formats;
 use super::history::{History, Outcome};
@@ -33,12 +35,17 @@ static NEAR_OUTLINE: OpenCause = OpenCause::new(
     "draw at a larger size, keep lines and points off pixel borders, or split very large triangles",
 );
 
+static STENCIL_UNDECIDED: OpenCause = OpenCause::new(
+    "the primitives that change the stencil may miss the sample, or tie with its depth",
+    "draw at a larger size, keep lines and points off pixel borders, or move equal depths apart",
+);
+
 /// Judges one candidate against one scene.
 pub(super) struct Tally<'a> {
     scene: &'a Scene<'a>,
     candidate: &'a Frame,
-    /// The reference's ids.
-    drawn: &'a Samples<u32>,
+    /// The reference's frame, without colour.
+    drawn: &'a Frame,
     /// The first primitive with a position that is not finite.
     first_not_finite: Option<u32>,
 }
@@ -60,19 +67,19 @@ struct LastShape {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(scene: &'a Scene, candidate: &'a Frame, drawn: &'a Samples<u32>) -> Self {
+    pub fn new(scene: &'a Scene, candidate: &'a Frame, drawn: &'a Frame) -> Self {
         let first_not_finite = scene.ids().find(|&id| !scene.is_finite(id));
         Self { scene, candidate, drawn, first_not_finite }
     }
 
-    /// The checks of ids, depth and colour.
-    pub fn of_frame(&self) -> [Check; 3] {
+    /// The checks of ids, depth, stencil and colour.
+    pub fn of_frame(&self) -> [Check; 4] {
         let bands: Vec<_> = self.scene.bands().par_iter().map(|band| self.of_band(band)).collect();
         bands.into_iter().fold(self.empty_checks(), Check::merge_each)
     }
 
-    /// The checks of ids, depth and colour, or `None` as soon as a sample breaks one.
-    pub fn of_frame_unless_broken(&self) -> Option<[Check; 3]> {
+    /// The checks of ids, depth, stencil and colour, or `None` as soon as a sample breaks one.
+    pub fn of_frame_unless_broken(&self) -> Option<[Check; 4]> {
         let unbroken = |band| {
             let checks = self.of_band(band);
             checks.iter().all(|check| check.broken == 0).then_some(checks)
@@ -82,7 +89,7 @@ impl<'a> Tally<'a> {
         Some(bands.into_iter().fold(self.empty_checks(), Check::merge_each))
     }
 
-    fn empty_checks(&self) -> [Check; 3] {
+    fn empty_checks(&self) -> [Check; 4] {
         let settings = self.scene.settings;
         let shape = self.candidate.ids.shape();
         let fill_rule = match settings.fill_rule {
@@ -91,7 +98,10 @@ impl<'a> Tally<'a> {
             _ => "watertight",
         };
         let bits = settings.pipeline.subpixel_bits;
-        let coverage = format!("{fill_rule} coverage at {bits} subpixel bits, then the depth test");
+        let tests =
+            if settings.stencil.is_some() { "stencil and depth tests" } else { "depth test" };
+        let coverage = format!("{fill_rule} coverage at {bits} subpixel bits, then the {tests}");
+        let stencil = "each primitive's stencil operation, in order";
         let color = match (settings.pipeline.blend, settings.color_format) {
             (None, _) => "the primitive's attribute, within snapping and rounding",
             (_, ColorFormat::Rgba32Float) => "the fragments blended in order, to half precision",
@@ -101,11 +111,12 @@ impl<'a> Tally<'a> {
         [
             Check::new("ids", &shape, Rule::MustMayMustNot, coverage),
             Check::new("depth", &shape, Rule::Bounded, depth),
+            Check::new("stencil", &shape, Rule::MustMayMustNot, stencil),
             Check::new("color", &[&shape[..], &[4]].concat(), Rule::Bounded, color),
         ]
     }
 
-    fn of_band(&self, band: &Band) -> [Check; 3] {
+    fn of_band(&self, band: &Band) -> [Check; 4] {
         let settings = self.scene.settings;
         let mut checks = self.empty_checks();
         let mut last = LastShape::default();
@@ -114,13 +125,14 @@ impl<'a> Tally<'a> {
         let has_lines = settings.pipeline.topology == Topology::LineList;
         for (index, history) in histories.iter().enumerate() {
             let offset = first + index;
+            let is_in_doubt = history.is_in_doubt() || history.is_stencil_in_doubt();
             let is_fringe =
-                has_lines && history.is_in_doubt() && self.is_beside_drawn(&histories, index);
+                has_lines && is_in_doubt && self.is_beside_drawn(&histories, first, index);
             let compared = checks.each_ref().map(|check| check.compared);
             self.judge_sample(&mut checks, &Sample { offset, history, is_fringe }, &mut last);
 
             // Where the reference draws nothing, all that was just judged is background.
-            if self.drawn.values()[offset] == 0 {
+            if self.drawn.ids.values()[offset] == 0 && !self.is_stencil_changed(offset) {
                 for (check, before) in checks.iter_mut().zip(compared) {
                     check.note_unwritten(check.compared - before);
                 }
@@ -129,19 +141,32 @@ impl<'a> Tally<'a> {
         checks
     }
 
-    /// Whether a sample must be drawn within a pixel of the one at `index` in a band's `histories`.
-    fn is_beside_drawn(&self, histories: &[History], index: usize) -> bool {
+    /// Whether the reference leaves another stencil at a sample than it found there.
+    fn is_stencil_changed(&self, offset: usize) -> bool {
+        let is_changed = |stencil: u32| stencil != self.scene.initial_stencil(offset).into();
+        self.drawn.stencil.as_ref().is_some_and(|stencils| is_changed(stencils.values()[offset]))
+    }
+
+    /// Whether a sample must be changed within a pixel of the one at `index` in a band's
+    /// `histories`, which start at the offset `first`.
+    fn is_beside_drawn(&self, histories: &[History], first: usize, index: usize) -> bool {
         let samples = self.scene.settings.samples as usize;
         let width = self.scene.settings.width as usize;
         let [x, y] = self.pixel(index).map(|coordinate| coordinate as usize);
         let columns = x.saturating_sub(1) * samples..width.min(x + 2) * samples;
-        let rows = histories.chunks(width * samples).take(y + 2).skip(y.saturating_sub(1));
-        rows.flat_map(|row| &row[columns.clone()]).any(|history| history.outcome(0).is_none())
+        let row_length = width * samples;
+        let rows = y.saturating_sub(1)..(histories.len() / row_length).min(y + 2);
+        let must_change = |index: usize| {
+            let initial = self.scene.initial_stencil(first + index);
+            histories[index].outcome_with(0, initial.into()).is_none()
+        };
+        rows.flat_map(|row| columns.clone().map(move |column| row * row_length + column))
+            .any(must_change)
     }
 
     fn judge_sample(
         &self,
-        [ids, depth, color]: &mut [Check; 3],
+        [ids, depth, stencil, color]: &mut [Check; 4],
         sample: &Sample,
         last: &mut LastShape,
     ) {
@@ -150,21 +175,34 @@ impl<'a> Tally<'a> {
         let id = self.candidate.ids.values()[offset];
         let colors = self.scene.mesh.attributes.and(self.candidate.color.as_ref());
 
-        // The id.
-        let Some(outcome) = history.outcome(id) else {
-            if self.may_come_of_not_finite(id, offset) {
-                ids.pass_open(&NOT_FINITE);
-                depth.pass_open(&NOT_FINITE);
-                if colors.is_some() {
-                    for _ in 0..4 {
-                        color.pass_open(&NOT_FINITE);
-                    }
+        // The state that has the candidate's id and stencil.
+        let stencils = settings.stencil.and(self.candidate.stencil.as_ref());
+        let got_stencil = stencils.map(|stencils| stencils.values()[offset]);
+        let state = match got_stencil {
+            Some(got) => history.outcome_with(id, got),
+            None => history.outcome(id),
+        };
+        if state.is_none() && self.may_come_of_not_finite(id, got_stencil, offset) {
+            ids.pass_open(&NOT_FINITE);
+            depth.pass_open(&NOT_FINITE);
+            stencil.pass_open(&NOT_FINITE);
+            if colors.is_some() {
+                for _ in 0..4 {
+                    color.pass_open(&NOT_FINITE);
                 }
-            } else {
-                // With the wrong primitive there is nothing to hold its depth and colour to.
-                ids.fail(offset, 0.0, || describe(history, id));
             }
             return;
+        }
+
+        // The stencil.
+        if let Some(got) = got_stencil {
+            self.judge_stencil(stencil, sample, id, got);
+        }
+
+        // The id. With the wrong primitive there is nothing to hold its depth and colour to.
+        let Some(outcome) = &state.or_else(|| history.outcome(id)) else {
+            let allowed = history.outcomes().map(|outcome| outcome.id);
+            return ids.fail(offset, 0.0, || describe(allowed, id));
         };
         let open = self.why_open(sample, outcome);
         match open {
@@ -202,15 +240,42 @@ impl<'a> Tally<'a> {
         }
     }
 
+    /// Judges the stencil of a sample that shows `id`. If that id is wrong, any state's will do.
+    fn judge_stencil(&self, check: &mut Check, sample: &Sample, id: u32, got: u32) {
+        let Sample { offset, history, is_fringe } = *sample;
+        let is_id_wrong = history.outcome(id).is_none();
+        let allowed = || {
+            let states = history.outcomes().filter(move |state| is_id_wrong || state.id == id);
+            states.map(|state| u32::from(state.stencil))
+        };
+        if !allowed().any(|stencil| stencil == got) {
+            return check.fail(offset, 0.0, || describe(allowed(), got));
+        }
+        if !history.is_stencil_in_doubt() {
+            return check.pass();
+        }
+
+        // As for ids, a choice between two changes is not open, but losing every change is.
+        let initial = self.scene.initial_stencil(offset);
+        let may_be_untouched = history.outcome_with(0, initial.into()).is_some();
+        if history.outcome_with(id, got).as_ref().is_some_and(is_wide) {
+            check.pass_open(&ILL_CONDITIONED);
+        } else if self.is_stencil_changed(offset) && may_be_untouched && !is_fringe {
+            check.pass_open(&STENCIL_UNDECIDED);
+        } else {
+            check.pass_in_may_zone();
+        }
+    }
+
     /// Why the rule would take a plainly wrong id at a sample where the candidate has `shown`.
     fn why_open(&self, sample: &Sample, shown: &Outcome) -> Option<&OpenCause> {
         let history = sample.history;
-        let drawn = self.drawn.values()[sample.offset];
+        let drawn = self.drawn.ids.values()[sample.offset];
         if !history.is_in_doubt() {
             return None;
         }
         let expected = history.outcome(drawn);
-        if is_wide(shown) || expected.is_some_and(is_wide) {
+        if is_wide(shown) || expected.as_ref().is_some_and(is_wide) {
             return Some(&ILL_CONDITIONED);
         }
 
@@ -248,19 +313,27 @@ impl<'a> Tally<'a> {
         std::array::from_fn(|index| formats::stored(channels[index], written[index]))
     }
 
-    /// Whether a primitive that is not finite can explain an id that no other does.
+    /// Whether a primitive that is not finite can explain an id, or a stencil, that no other does.
     ///
     /// Such a primitive may be dropped, or drawn anywhere. Histories leave it out, so that only the
     /// samples that it did change are open.
-    fn may_come_of_not_finite(&self, id: u32, offset: usize) -> bool {
+    fn may_come_of_not_finite(&self, id: u32, stencil: Option<u32>, offset: usize) -> bool {
         let settings = self.scene.settings;
         let pipeline = &settings.pipeline;
         let [x, y] = self.pixel(offset);
         let region = pipeline.region(settings.width, settings.height);
-        let may_be_written = region.columns().contains(&x)
-            && region.rows().contains(&y)
-            && pipeline.depth_compare != Compare::Never;
-        if !may_be_written || !self.scene.ids().contains(&id) {
+        if !region.columns().contains(&x) || !region.rows().contains(&y) {
+            return false;
+        }
+        let may_be_shown =
+            pipeline.depth_compare != Compare::Never && self.scene.ids().contains(&id);
+
+        // By changing the stencil, even unseen, it may let any primitive pass or fail.
+        if let Some(stencil) = stencil {
+            let is_storable = stencil <= u8::MAX.into();
+            return self.first_not_finite.is_some() && is_storable && (id == 0 || may_be_shown);
+        }
+        if !may_be_shown {
             return false;
         }
         // Under any other test, a depth that passed can only hide later primitives.
@@ -311,9 +384,9 @@ fn judge_value(check: &mut Check, offset: usize, bound: Bounded, got: f32, leewa
     }
 }
 
-/// What was expected, got and allowed, where `got` is none of the possible ids.
-fn describe(history: &History, got: u32) -> [String; 3] {
-    let ids: Vec<_> = history.outcomes().map(|outcome| outcome.id.to_string()).collect();
-    let allowed = if ids.len() == 1 { "no difference" } else { "any of those" };
-    [ids.join(" or "), got.to_string(), allowed.into()]
+/// What was expected, got and allowed, where `got` is none of the `possible` values.
+fn describe(possible: impl Iterator<Item = u32>, got: u32) -> [String; 3] {
+    let values: Vec<_> = BTreeSet::from_iter(possible).iter().map(u32::to_string).collect();
+    let allowed = if values.len() == 1 { "no difference" } else { "any of those" };
+    [values.join(" or "), got.to_string(), allowed.into()]
 }

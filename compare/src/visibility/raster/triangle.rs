@@ -1,6 +1,6 @@
 //! The coverage, depth and colour that a triangle may have.
 
-use glam::{DVec2, DVec3, DVec4, UVec2};
+use glam::{BVec2, DVec2, DVec3, DVec4, UVec2};
 use refrast_reference::raster::{FillRule, Interpolation, Sampling, Settings};
 
 use super::coverage::{Coverage, NoOutline, Side};
@@ -9,6 +9,7 @@ use super::geometry::{bounding_box, change, cut, mix, outside, sides};
 use super::pieces::Pieces;
 use super::planes::{Motion, Planes};
 use super::snapped::{self, Snapped, SnappedPoint};
+use super::stencil::Facing;
 use super::values::{Color, OPEN};
 use super::window::{Setup, TINY, Window};
 use crate::Bounded;
@@ -122,6 +123,23 @@ impl Triangle {
         }
     }
 
+    /// The ways that it may face, at a `sample` that it may cover.
+    pub fn facing(&self, sample: DVec2) -> Facing {
+        let window = &self.planes.window;
+        let [clockwise, anticlockwise] = match &self.outline {
+            Outline::Snapped(snapped) => {
+                let coverages = snapped.coverage_by_winding(window, sample);
+                coverages.map(|coverage| coverage != Coverage::MustNot)
+            }
+            Outline::Clipped(clipped) => {
+                let may_turn =
+                    clipped.thin && self.clipped_sides(clipped, sample) != [Side::Inside; 3];
+                [clipped.clockwise || may_turn, !clipped.clockwise || may_turn]
+            }
+        };
+        window.facing(clockwise, anticlockwise)
+    }
+
     fn clipped_coverage(&self, clipped: &Clipped, sample: DVec2) -> Coverage {
         let window = &self.planes.window;
 
@@ -144,12 +162,18 @@ impl Triangle {
             coverage = Coverage::May;
         }
 
-        // The window's border. It is a line of the grid, so a small error is snapped away.
+        // The window's border. On whole pixels it is a line of the grid, so a small error is snapped
+        // away. Beyond that error only a pixel that the border passes through may be drawn.
         let inverse_w = self.planes.greatest_inverse_w(sample);
         let error = window.rounding() + clipped.border_shift * inverse_w;
-        let snaps_back = (error + window.snap()).cmplt(DVec2::splat(window.step));
+        let snaps_back = (error + window.snap()).cmplt(DVec2::splat(window.step))
+            & BVec2::splat(window.is_on_whole_pixels);
         let gap = DVec2::select(snaps_back, DVec2::ZERO, error + window.snap());
-        let mut is_surely_kept = sample.min(window.size - sample).cmpgt(gap).all();
+        let inset = window.inset(sample);
+        if (inset.cmplt(-gap) & !window.meets_pixel_of(sample)).any() {
+            return Coverage::MustNot;
+        }
+        let mut is_surely_kept = inset.cmpgt(gap).all();
 
         // The near and far planes cut it where its depth is 0 and 1.
         let crosses_near = self.z.min_element() < 0.0;
@@ -206,7 +230,7 @@ impl Triangle {
     /// The depth at `sample` plus the bias: clamp(constant · unit + slope_scale · slope).
     fn biased_depth(&self, planes: &Planes, settings: &Settings, sample: DVec2) -> Bounded {
         let bias = settings.pipeline.depth_bias;
-        let depth = planes.depth(self.z, &planes.site(sample, &[sample]));
+        let depth = planes.mapped_depth(self.z, &planes.site(sample, &[sample]));
         if bias.constant == 0 && bias.slope_scale == 0.0 {
             return depth;
         }
@@ -215,7 +239,8 @@ impl Triangle {
         // anywhere from here to 1.
         let greatest = match self.outline {
             Outline::Snapped(_) => {
-                Bounded::new(planes.range(self.z)[1], planes.window.remap_error()).rounded(3.5)
+                let share = Bounded::new(planes.range(self.z)[1], planes.window.remap_error());
+                planes.window.mapped_depth(share.rounded(3.5), 1.0)
             }
             Outline::Clipped(_) => Bounded::between(depth.low().clamp(0.0, 1.0), 1.0),
         };

@@ -1,9 +1,12 @@
 //! The window, and how far a conforming rasterizer may move a point in it.
 
-use glam::{DVec2, DVec3, DVec4};
-use refrast_reference::raster::{ClipDepth, Cull, FillRule, FrontFace, Settings};
+use glam::{BVec2, DVec2, DVec3, DVec4, Vec2};
+use refrast_reference::raster::{ClipDepth, Cull, FillRule, FrontFace, Settings, Viewport};
 
 use super::geometry::{NEAR, cut, outside};
+use super::interval::Interval;
+use super::stencil::Facing;
+use crate::Bounded;
 use crate::bounded::ULP;
 
 /// The least normal f32. WGSL states the accuracy of division from it up to its reciprocal.
@@ -31,6 +34,10 @@ const SNAP_STEPS: f64 = 0.6;
 /// their difference and a division set up a gradient, and a product and two sums evaluate it.
 pub(super) const INTERPOLATION_ERROR: f64 = 4.0 * ULP;
 
+/// The error of mapping a depth into the viewport's range, as a share of the far depth. The range's
+/// length, the product and the sum each round by half an ulp. From −1 to 1 its middle does too.
+const DEPTH_RANGE_ERROR: f64 = 2.0 * ULP;
+
 /// The vertices between which a rasterizer interpolates, for a triangle that reaches behind the eye.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Setup {
@@ -43,10 +50,21 @@ pub(super) enum Setup {
     Either,
 }
 
-/// The target, in pixels with y down.
+/// The viewport, in the target's pixels with y down.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
+    /// The top left corner.
+    pub origin: DVec2,
     pub size: DVec2,
+    /// The size of the box around both the viewport and the target. It bounds every visible
+    /// coordinate, whichever corner of the target a rasterizer measures from.
+    pub extent: DVec2,
+    /// Whether each side lies on a border between pixels.
+    pub is_on_whole_pixels: bool,
+    /// The depths of the near and the far plane.
+    depths: Interval,
+    /// See [`Self::rounding`].
+    rounding: DVec2,
     /// The spacing of the subpixel grid, in pixels.
     pub step: f64,
     pub fill_rule: FillRule,
@@ -59,8 +77,27 @@ pub(super) struct Window {
 
 impl Window {
     pub fn new(settings: &Settings, setup: Setup) -> Self {
+        let target = Vec2::new(settings.width as f32, settings.height as f32);
+        let whole = Viewport::new([0.0; 2], target.into(), [0.0, 1.0]);
+        let viewport = settings.viewport.unwrap_or(whole);
+        let origin = Vec2::from(viewport.origin).as_dvec2();
+        let size = Vec2::from(viewport.size).as_dvec2();
+        let extent = (origin + size).max(target.as_dvec2()) - origin.min(DVec2::ZERO);
+        let [near, far] = viewport.depths.map(f64::from);
+
+        // The divide, as a reciprocal and a product, and the scaling are 4.5 ulp of half the size.
+        // The offset is one ulp of the extent, and so is a shift to the pixel's centre. The centre
+        // of the whole target is exact. That of another viewport comes of up to four sums of half
+        // an ulp: its far side, the turn to y up and back, and its middle.
+        let is_whole = viewport.origin == whole.origin && viewport.size == whole.size;
+        let offset_ulps = if is_whole { 2.0 } else { 4.0 };
         Self {
-            size: DVec2::new(settings.width.into(), settings.height.into()),
+            origin,
+            size,
+            extent,
+            is_on_whole_pixels: origin == origin.floor() && size == size.floor(),
+            depths: Interval { low: near, high: far },
+            rounding: (size * 2.25 + extent * offset_ulps) * ULP,
             step: 1.0 / f64::from(1 << settings.pipeline.subpixel_bits),
             fill_rule: settings.fill_rule,
             setup,
@@ -73,7 +110,8 @@ impl Window {
 
     /// A clip position as (x·w, y·w, w) in the window.
     pub fn homogeneous(&self, clip: DVec4) -> DVec3 {
-        (DVec2::new(clip.w + clip.x, clip.w - clip.y) * self.size / 2.0).extend(clip.w)
+        let from_origin = DVec2::new(clip.w + clip.x, clip.w - clip.y) * self.size / 2.0;
+        (from_origin + self.origin * clip.w).extend(clip.w)
     }
 
     /// A clip position in the window, in pixels.
@@ -81,11 +119,57 @@ impl Window {
         self.homogeneous(clip).truncate() / clip.w
     }
 
-    /// How far f32 arithmetic may move a visible vertex before it is snapped. The divide, as a
-    /// reciprocal and a product, and the scaling are 4.5 ulp of half the size. The offset is one ulp
-    /// of the size, and so is a shift to the pixel's centre.
+    /// How far f32 arithmetic may move a visible vertex before it is snapped.
     pub fn rounding(&self) -> DVec2 {
-        self.size * 4.25 * ULP
+        self.rounding
+    }
+
+    /// How far `point` is inside the nearer side, along each axis. It is negative outside.
+    pub fn inset(&self, point: DVec2) -> DVec2 {
+        (point - self.origin).min(self.origin + self.size - point)
+    }
+
+    /// Whether the pixel of `sample` lies wholly inside. A rasterizer may keep to the viewport by
+    /// clipping, or by a scissor of whole pixels that it rounds. Direct3D 11.3, 15.7, rounds down.
+    pub fn holds_pixel_of(&self, sample: DVec2) -> bool {
+        self.inset(sample.floor() + 0.5).min_element() >= 0.5
+    }
+
+    /// Whether any part of the pixel of `sample` lies inside, along each axis.
+    pub fn meets_pixel_of(&self, sample: DVec2) -> BVec2 {
+        self.inset(sample.floor() + 0.5).cmpgt(DVec2::splat(-0.5))
+    }
+
+    /// The length of the viewport's range of depths.
+    pub fn depth_scale(&self) -> f64 {
+        self.depths.width()
+    }
+
+    /// What the viewport's range adds to the error of a depth at a vertex, or between vertices.
+    /// A rasterizer may map first, and then interpolate values as large as the far depth.
+    pub fn depth_range_error(&self) -> f64 {
+        if self.depths == Interval::UNIT {
+            return 0.0;
+        }
+        (DEPTH_RANGE_ERROR + INTERPOLATION_ERROR) * self.depths.high + TINY
+    }
+
+    /// The depth in the viewport's range of a `share` of it. The weights with which that is
+    /// interpolated have magnitudes that sum to at most `gain`.
+    pub fn mapped_depth(&self, share: Bounded, gain: f64) -> Bounded {
+        if self.depths == Interval::UNIT {
+            return share;
+        }
+        let scale = self.depth_scale();
+        let error = share.error * scale + self.depth_range_error() * gain;
+        Bounded::new(self.depths.low + share.value * scale, error)
+    }
+
+    /// The depths that a `depth` may be clamped to. WebGPU clamps to the viewport's range, but
+    /// without its own depth clamp Vulkan clamps only to 0 to 1, as OpenGL does.
+    pub fn clamped_depth(&self, depth: Bounded) -> Interval {
+        let saturated = Interval::saturated(depth);
+        saturated.hull(saturated.map(|depth| depth.clamp(self.depths.low, self.depths.high)))
     }
 
     /// How far snapping may move a vertex.
@@ -132,6 +216,19 @@ impl Window {
     pub fn draws(&self, clockwise: bool) -> bool {
         let front = clockwise == (self.front_face == FrontFace::Cw);
         self.cull != if front { Cull::Front } else { Cull::Back }
+    }
+
+    /// The facing of a triangle that may run clockwise or anticlockwise, and is not culled.
+    pub fn facing(&self, may_be_clockwise: bool, may_be_anticlockwise: bool) -> Facing {
+        let [may_be_front, may_be_back] = match self.front_face {
+            FrontFace::Cw => [may_be_clockwise, may_be_anticlockwise],
+            FrontFace::Ccw => [may_be_anticlockwise, may_be_clockwise],
+        };
+        match self.cull {
+            Cull::None => Facing { may_be_front, may_be_back },
+            Cull::Back => Facing::FRONT,
+            Cull::Front => Facing { may_be_front: false, may_be_back: true },
+        }
     }
 
     /// How far a point of a clipped primitive may move in the window, times its w.

@@ -1,6 +1,7 @@
 //! Meshes in clip space, for `raster`. Each generator makes `positions`, `indices` and `attributes`.
 
 use glam::{Vec2, Vec3, Vec4};
+use refrast_reference::raster::Mesh;
 use refrast_reference::{Array, Arrays, InputError, Random, limits};
 
 use crate::Params;
@@ -18,9 +19,14 @@ pub const GENERATORS: &[Generator] = &[
         options: &["cells", "jitter", "reach", "depth", "w", "snap", "seed"],
         generate: sheet,
     },
+    Generator {
+        name: "strips",
+        options: &["count", "length", "size", "reach", "depth", "w", "snap", "seed"],
+        generate: strips,
+    },
 ];
 
-/// What both generators share: how a point of the window becomes a vertex.
+/// What the generators share: how a point of the window becomes a vertex.
 struct Vertices {
     random: Random,
     /// How far the mesh extends from the centre of the window, which ends at ±1.
@@ -71,10 +77,15 @@ impl Vertices {
         self.attributes.push((color * color).extend(self.random.between(0.25, 0.75)));
     }
 
-    fn into_arrays(self, corners: usize, indices: Vec<u32>) -> Arrays {
+    /// The arrays of a list of primitives with so many `corners`.
+    fn into_list(self, corners: usize, indices: Vec<u32>) -> Arrays {
+        self.into_arrays(Array::from_elements(&[indices.len() / corners, corners], indices))
+    }
+
+    fn into_arrays(self, indices: Array) -> Arrays {
         Arrays::new()
             .with("positions", Array::from_list(self.positions))
-            .with("indices", Array::from_elements(&[indices.len() / corners, corners], indices))
+            .with("indices", indices)
             .with("attributes", Array::from_list(self.attributes))
     }
 }
@@ -96,7 +107,7 @@ fn scatter(options: &Params) -> Result<Arrays, InputError> {
             vertices.push(corner);
         }
     }
-    Ok(vertices.into_arrays(corners, (0..(count * corners) as u32).collect()))
+    Ok(vertices.into_list(corners, (0..(count * corners) as u32).collect()))
 }
 
 /// A watertight square of counter-clockwise triangles, whose inner vertices are jittered.
@@ -127,5 +138,38 @@ fn sheet(options: &Params) -> Result<Arrays, InputError> {
             indices.extend(if (x + y) % 2 == 0 { [a, b, c, a, c, d] } else { [a, b, d, b, c, d] });
         }
     }
-    Ok(vertices.into_arrays(3, indices))
+    Ok(vertices.into_list(3, indices))
+}
+
+/// Bands across the window, each a zigzag of `length` vertices, with a restart between two.
+fn strips(options: &Params) -> Result<Arrays, InputError> {
+    let count: usize = options.get("count")?;
+    let length: usize = options.get("length")?;
+    if length < 2 {
+        return Err(InputError::out_of_range("length", "must be at least 2"));
+    }
+    limits::check_shape("count", &[count, length, 4])?;
+    let size: f32 = options.get_or("size", 0.15)?;
+    let mut vertices = Vertices::new(options)?;
+
+    let mut indices = Vec::new();
+    for strip in 0..count {
+        if strip > 0 {
+            indices.push(Mesh::RESTART);
+        }
+
+        // The heights at which the band's middle starts and ends.
+        let heights = vertices.offset((vertices.reach - size).max(0.0));
+        for step in 0..length {
+            let share = step as f32 / (length - 1) as f32;
+            let x = (2.0 * share - 1.0) * vertices.reach;
+            let middle = heights.x + (heights.y - heights.x) * share;
+            // Starting from the top makes every triangle counter-clockwise.
+            let side = if step.is_multiple_of(2) { size } else { -size };
+            let y = middle + side * vertices.random.between(0.6, 1.0);
+            indices.push(vertices.positions.len() as u32);
+            vertices.push(Vec2::new(x, y));
+        }
+    }
+    Ok(vertices.into_arrays(Array::from_list(indices)))
 }

@@ -68,6 +68,7 @@ fn draw_depths(gpu: &Gpu, shader: &Shader, layers: &[Grid<Vec4>]) -> Result<wgpu
             clear: Some(0.0),
             compare: wgpu::CompareFunction::Always,
             write: true,
+            stencil: None,
         });
         let pass =
             Pass { vertex: "cover", fragment: Some("copy_depth"), depth, ..Default::default() };

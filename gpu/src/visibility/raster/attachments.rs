@@ -9,14 +9,16 @@ use refrast_reference::raster::{ColorFormat, Mesh, Settings};
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureSampleType};
 
 use super::{flip, state};
-use crate::device::{Binding, ColorTarget, DepthTarget, Pass, Uniform, Work, compute_source};
+use crate::device::{
+    Binding, ColorTarget, DepthTarget, Pass, Uniform, Work, compute_source, operations,
+};
 use crate::{Buffer, Error, Gpu, Shader};
 
 pub(crate) const READ: Shader = Shader {
     name: "raster read-back",
     source: concat!(
         "alias Halves = texture_2d<u32>; alias Floats = texture_2d<f32>;\n",
-        compute_source!("read.wgsl"),
+        compute_source!("read.wgsl", "gather.wgsl"),
     ),
 };
 
@@ -68,10 +70,12 @@ pub struct Rows {
     pub color: Option<Buffer<Vec4>>,
     /// The colour of each pixel, if the attachments have colour and several samples.
     pub resolved: Option<Buffer<Vec4>>,
+    /// The stencil of each sample, if the settings have a stencil test.
+    pub stencil: Option<Buffer<u32>>,
 }
 
 impl Attachments {
-    /// Attachments for ids and depth.
+    /// Attachments for ids, depth and any stencil.
     ///
     /// # Errors
     /// If [`Settings::validate`] refuses the settings. As [`Error::Unsupported`], if the device lacks
@@ -95,7 +99,7 @@ impl Attachments {
         })
     }
 
-    /// Attachments for ids, depth and colour.
+    /// Attachments for ids, depth, any stencil, and colour.
     ///
     /// # Errors
     /// If [`Settings::validate`] refuses the settings. As [`Error::Unsupported`], if the device lacks
@@ -145,8 +149,10 @@ impl Attachments {
             &[Binding::floats("floats", &self.depth)],
             "words",
         )?;
+        let stencil =
+            self.settings.stencil.map(|_| reader.read_stencil(&self.depth)).transpose()?;
         let Some(Color { low, high, blended, resolved }) = &self.color else {
-            return Ok(Rows { ids, depth, color: None, resolved: None });
+            return Ok(Rows { ids, depth, color: None, resolved: None, stencil });
         };
 
         // The exact bits are the result only if nothing blends or rounds them.
@@ -166,7 +172,7 @@ impl Attachments {
             Some(texture) => Some(reader.read_blended_color(texture)?),
             None => None,
         };
-        Ok(Rows { ids, depth, color: Some(color), resolved })
+        Ok(Rows { ids, depth, color: Some(color), resolved, stencil })
     }
 
     /// The pipeline's state for each colour attachment.
@@ -189,8 +195,10 @@ impl Attachments {
             ..ColorTarget::new(texture, clear.then_some(clear_value))
         };
         let colors: Vec<_> = self.color_attachments().into_iter().map(target).collect();
+        let clear_stencil = clear.then_some(self.settings.clear_stencil.into());
         let depth = DepthTarget {
             clear: clear.then_some(self.settings.clear_depth),
+            stencil: self.settings.stencil.map(|_| operations(clear_stencil)),
             ..DepthTarget::nearest(&self.depth, clear)
         };
         Pass { vertex: "raster", colors: &colors, depth: Some(depth), ..Pass::default() }
@@ -252,6 +260,16 @@ impl Reader<'_> {
         let shader = if samples > 1 { &READ_SAMPLES } else { &READ };
         self.gpu.dispatch(self.encoder, shader, entry, &bindings, Work::Items(count))?;
         Ok(output)
+    }
+
+    fn read_stencil(&mut self, texture: &Texture) -> Result<Buffer<u32>, Error> {
+        let stencil = Binding::stencil("low", texture);
+        if texture.sample_count() > 1 {
+            return self.read("read_stencil", texture, &[stencil], "words");
+        }
+        let sampler = self.gpu.device().create_sampler(&wgpu::SamplerDescriptor::default());
+        let nearest = Binding::sampler("nearest", &sampler, wgpu::SamplerBindingType::NonFiltering);
+        self.read("gather_stencil", texture, &[stencil, nearest], "words")
     }
 
     fn read_blended_color(&mut self, texture: &Texture) -> Result<Buffer<Vec4>, Error> {

@@ -53,11 +53,26 @@ pub(super) fn render(
         flipped_mesh.attributes = Some(&negated);
     }
 
-    let mut frame = draw(&upside_down(settings), &flipped_mesh)?;
+    let mut stencil = mesh.stencil.map(<[u8]>::to_vec);
+    if let Some(stencil) = &mut stencil {
+        reverse_rows(stencil, settings.width as usize);
+    }
+    flipped_mesh.stencil = stencil.as_deref();
+
+    let flipped = upside_down(settings);
+    if flipped.validate(&Mesh::new(&[])).is_err() {
+        let cause =
+            "upside down, as the twin draws these conventions, the viewport is out of range";
+        return Err(Error::Unsupported(cause.into()));
+    }
+    let mut frame = draw(&flipped, &flipped_mesh)?;
 
     let row_length = (settings.width * settings.samples) as usize;
     reverse_rows(frame.ids.values_mut(), row_length);
     reverse_rows(frame.depth.values_mut(), row_length);
+    if let Some(stencil) = &mut frame.stencil {
+        reverse_rows(stencil.values_mut(), row_length);
+    }
     if let Some(color) = &mut frame.color {
         reverse_rows(color.values_mut(), row_length);
     }
@@ -78,6 +93,9 @@ fn upside_down(settings: &Settings) -> Settings {
     };
     if let Some(scissor) = &mut flipped.pipeline.scissor {
         scissor.y = settings.height - scissor.rows().end;
+    }
+    if let Some(viewport) = &mut flipped.viewport {
+        viewport.origin[1] = settings.height as f32 - (viewport.origin[1] + viewport.size[1]);
     }
     flipped
 }

@@ -7,13 +7,18 @@ pub(crate) mod attachments;
 mod flip;
 pub(crate) mod probe;
 mod state;
+mod stencil;
+pub(crate) mod strips;
+
+use std::ops::Range;
 
 pub use attachments::{Attachments, Rows};
 use glam::Vec4;
 pub use probe::{clip_depth, subpixel_bits};
-use refrast_reference::raster::{Derivative, Frame, Mesh, Samples, Sampling, Settings};
+use refrast_reference::raster::{Derivative, Frame, Mesh, Samples, Sampling, Settings, Viewport};
 use refrast_reference::{Grid, InputError};
 pub(crate) use state::compare_function;
+use strips::Slots;
 use wgpu::{CommandEncoder, DownlevelFlags};
 
 use crate::device::{Binding, RenderState, Uniform};
@@ -28,7 +33,8 @@ pub const SHADER: Shader = Shader { name: "raster", source: include_str!("raster
 pub struct Geometry {
     /// Each vertex in clip space.
     pub positions: Buffer<Vec4>,
-    /// Each primitive's vertices, one primitive after another. Without them, all vertices in order.
+    /// Each primitive's vertices, one primitive after another, or the vertices along each strip.
+    /// Without them, all vertices in order. On OpenGL, wgpu does not restart a strip.
     pub indices: Option<Buffer<u32>>,
     /// Each vertex's colour. They go with attachments that have colour.
     pub attributes: Option<Buffer<Vec4>>,
@@ -53,13 +59,26 @@ impl Geometry {
             ..Self::new(gpu.upload("positions", mesh.positions)?)
         })
     }
+
+    /// The number of indices, or without them of vertices.
+    fn index_count(&self) -> usize {
+        self.indices.as_ref().map_or(self.positions.len(), Buffer::len)
+    }
+
+    /// Without indices a shader does not read their binding, but something must fill it.
+    fn index_binding(&self) -> Binding {
+        match &self.indices {
+            Some(indices) => indices.read("indices"),
+            None => self.positions.read("indices"),
+        }
+    }
 }
 
 /// Records a draw of `geometry` over what `attachments` hold.
 ///
 /// # Errors
 /// If `geometry` has attributes and `attachments` have no colour, or the reverse; or if the adapter
-/// lacks storage buffers in vertex shaders, or a bias clamp or blending that the settings need.
+/// lacks storage buffers in vertex shaders, or a bias clamp, blending or viewport that the settings need.
 /// Also if a replaced shader is refused, or the adapter fails.
 pub fn encode_draw(
     gpu: &Gpu,
@@ -67,7 +86,7 @@ pub fn encode_draw(
     attachments: &Attachments,
     geometry: &Geometry,
 ) -> Result<(), Error> {
-    let Geometry { positions, indices, attributes, .. } = geometry;
+    let Geometry { positions, attributes, .. } = geometry;
     if attributes.is_some() != attachments.color.is_some() {
         let cause = "must be given if the attachments have colour, and only then";
         return Err(InputError::new("attributes", cause).into());
@@ -83,35 +102,50 @@ pub fn encode_draw(
     if pipeline.blend.is_some() && attributes.is_some() {
         gpu.require(DownlevelFlags::INDEPENDENT_BLEND)?;
     }
-
-    // Step 2: bind. Without indices the shader does not read their slot, but something must fill it.
-    let index_binding = match indices {
-        Some(indices) => indices.read("indices"),
-        None => positions.read("indices"),
+    if let Some(viewport) = &settings.viewport {
+        state::check_viewport(gpu, viewport)?;
+        // An empty viewport holds nothing, and Vulkan forbids setting it.
+        if viewport.size.contains(&0.0) {
+            return Ok(());
+        }
+    }
+    let [vertex, fragment] = match (settings.is_strip, attributes.is_some()) {
+        (false, false) => ["vertex_ids", "fragment_ids"],
+        (false, true) => ["vertex_color", "fragment_color"],
+        (true, false) => ["vertex_strip_ids", "fragment_strip_ids"],
+        (true, true) => ["vertex_strip_color", "fragment_strip_color"],
     };
+
+    // Step 2: bind, and number the primitives of strips.
     let mut bindings = vec![
-        Binding::uniform("draw", draw_uniform(settings, geometry)),
+        Binding::uniform("draw", draw_uniform(gpu, settings, geometry)),
         positions.read("positions"),
-        index_binding,
+        geometry.index_binding(),
     ];
     if let Some(attributes) = attributes {
         bindings.push(attributes.read("attributes"));
     }
+    let mut index_buffer = None;
+    if settings.is_strip {
+        gpu.require_entry(&SHADER, vertex)?;
+        let slots = Slots::encode(gpu, encoder, geometry, pipeline.topology.corners())?;
+        bindings.push(slots.primitives_before.read("primitives_before"));
+        index_buffer = Some(slots.index_buffer);
+    }
 
     // Step 3: build the pipeline.
-    let has_color = attributes.is_some();
     let state = RenderState {
-        vertex: if has_color { "vertex_color" } else { "vertex_ids" },
-        fragment: Some(if has_color { "fragment_color" } else { "fragment_ids" }),
+        vertex,
+        fragment: Some(fragment),
         buffers: &[],
-        primitive: state::primitive(pipeline)?,
-        depth_stencil: Some(state::depth(pipeline, attachments.depth.format())),
+        primitive: state::primitive(settings)?,
+        depth_stencil: Some(state::depth_stencil(settings, attachments.depth.format())),
         multisample: wgpu::MultisampleState { count: settings.samples, ..Default::default() },
         targets: &attachments.targets(),
     };
     let (compiled, group) = gpu.render_pipeline(&SHADER, &state, &bindings)?;
 
-    // Step 4: draw, with one invocation for each corner of each primitive.
+    // Step 4: draw, with one invocation for each index.
     let mut pass = attachments.begin_pass(encoder, false);
     pass.set_pipeline(&compiled);
     pass.set_bind_group(0, &group, &[]);
@@ -120,12 +154,27 @@ pub fn encode_draw(
     if let Some(blend) = pipeline.blend {
         pass.set_blend_constant(state::color(blend.constant.into()));
     }
-    pass.draw(0..indices.as_ref().map_or(positions.len(), Buffer::len) as u32, 0..1);
+    if let Some(Viewport { origin: [x, y], size: [width, height], depths: [near, far], .. }) =
+        settings.viewport
+    {
+        pass.set_viewport(x, y, width, height, near, far);
+    }
+    pass.set_stencil_reference(settings.stencil_reference.into());
+    let invocations = 0..geometry.index_count() as u32;
+    match index_buffer {
+        Some(slots) => {
+            pass.set_index_buffer(slots.raw().slice(..), wgpu::IndexFormat::Uint32);
+            pass.draw_indexed(invocations, 0, 0..1);
+        }
+        None => pass.draw(invocations, 0..1),
+    }
     Ok(())
 }
 
 /// The shader's `Draw`.
-fn draw_uniform(settings: &Settings, geometry: &Geometry) -> Uniform {
+fn draw_uniform(gpu: &Gpu, settings: &Settings, geometry: &Geometry) -> Uniform {
+    let corners = settings.pipeline.topology.corners();
+
     // These are `ALONG_X` and `ALONG_Y` in the shader.
     let derivative: u32 = match settings.derivative {
         None => 0,
@@ -133,12 +182,13 @@ fn draw_uniform(settings: &Settings, geometry: &Geometry) -> Uniform {
         Some(Derivative::Y) => 2,
     };
     Uniform::new()
-        .with("corners", settings.pipeline.topology.corners())
+        .with("corners", corners)
         .with("indexed", geometry.indices.is_some())
         .with("first_id", geometry.first_id)
         .with("interpolation", settings.interpolation as u32)
         .with("centroid", settings.sampling == Sampling::Centroid)
         .with("derivative", derivative)
+        .with("provoking_corner", strips::provoking_corner(gpu, corners))
 }
 
 /// Draws `mesh` into a cleared target, and reads it back.
@@ -153,6 +203,9 @@ pub fn render(gpu: &Gpu, settings: &Settings, mesh: &Mesh) -> Result<Frame, Erro
         return flip::render(settings, mesh, |settings, mesh| render(gpu, settings, mesh));
     }
 
+    if settings.is_strip {
+        strips::check_restarts(gpu, mesh)?;
+    }
     let attachments = match mesh.attributes {
         Some(_) => Attachments::with_color(gpu, settings)?,
         None => Attachments::new(gpu, settings)?,
@@ -161,9 +214,12 @@ pub fn render(gpu: &Gpu, settings: &Settings, mesh: &Mesh) -> Result<Frame, Erro
         attachments.encode_clear(encoder);
         Ok(())
     })?;
+    if let Some(values) = mesh.stencil {
+        stencil::load(gpu, &attachments, values)?;
+    }
 
     let fits = mesh.positions.len() <= gpu.max_elements::<Vec4>()
-        && corner_count(mesh) <= gpu.max_elements::<u32>();
+        && index_count(mesh) <= gpu.max_elements::<u32>();
     if fits {
         submit_draw(gpu, &attachments, mesh, 1)?;
     } else {
@@ -172,8 +228,8 @@ pub fn render(gpu: &Gpu, settings: &Settings, mesh: &Mesh) -> Result<Frame, Erro
     download(gpu, &attachments)
 }
 
-/// The corners of all primitives together.
-fn corner_count(mesh: &Mesh) -> usize {
+/// The number of indices, or without them of vertices.
+fn index_count(mesh: &Mesh) -> usize {
     mesh.indices.map_or(mesh.positions.len(), <[u32]>::len)
 }
 
@@ -190,24 +246,52 @@ fn submit_draw(
 /// Draws a mesh that exceeds a binding, as several draws of whole primitives.
 fn draw_in_parts(gpu: &Gpu, attachments: &Attachments, mesh: &Mesh) -> Result<(), Error> {
     let corners = attachments.settings.pipeline.topology.corners();
-    let part_size = gpu.max_elements::<Vec4>() / corners * corners;
-    let total = corner_count(mesh);
+    let most = gpu.max_elements::<Vec4>();
+    if attachments.settings.is_strip {
+        for part in strips::parts(mesh, corners, most) {
+            draw_part(gpu, attachments, mesh, part.slots, part.primitives_before)?;
+        }
+        return Ok(());
+    }
+    let part_size = most / corners * corners;
+    let total = index_count(mesh);
     for first in (0..total).step_by(part_size) {
-        // Any index may name any vertex, so each corner of a part gets its own copy.
-        let gather = |values: &[Vec4]| -> Vec<_> {
-            let vertex = |corner| mesh.indices.map_or(corner, |indices| indices[corner] as usize);
-            (first..total.min(first + part_size)).map(|corner| values[vertex(corner)]).collect()
-        };
-        let positions = gather(mesh.positions);
-        let attributes = mesh.attributes.map(gather);
-        let mut part = Mesh::new(&positions);
-        part.attributes = attributes.as_deref();
-
-        // Wait, so that only one part's buffers are alive at a time.
-        submit_draw(gpu, attachments, &part, (1 + first / corners) as u32)?;
-        gpu.wait()?;
+        draw_part(gpu, attachments, mesh, first..total.min(first + part_size), first / corners)?;
     }
     Ok(())
+}
+
+/// Draws the primitives at these `places` in the indices, which follow `primitives_before` others.
+fn draw_part(
+    gpu: &Gpu,
+    attachments: &Attachments,
+    mesh: &Mesh,
+    places: Range<usize>,
+    primitives_before: usize,
+) -> Result<(), Error> {
+    // Any index may name any vertex, so each place gets its own copy. A restart gets zeros.
+    let index_at = |place: usize| mesh.indices.map_or(place as u32, |indices| indices[place]);
+    let gather = |values: &[Vec4]| -> Vec<_> {
+        let value_at = |place| values.get(index_at(place) as usize).copied().unwrap_or_default();
+        places.clone().map(value_at).collect()
+    };
+    let positions = gather(mesh.positions);
+    let attributes = mesh.attributes.map(gather);
+    let mut part = Mesh::new(&positions);
+    part.attributes = attributes.as_deref();
+
+    // Only strips need indices then, for their restarts.
+    let renumber = |place: usize| match index_at(place) {
+        Mesh::RESTART => Mesh::RESTART,
+        _ => (place - places.start) as u32,
+    };
+    let indices: Option<Vec<_>> =
+        attachments.settings.is_strip.then(|| places.clone().map(renumber).collect());
+    part.indices = indices.as_deref();
+
+    // Wait, so that only one part's buffers are alive at a time.
+    submit_draw(gpu, attachments, &part, 1 + primitives_before as u32)?;
+    gpu.wait()
 }
 
 /// Reads the attachments back, in bands that fit a binding.
@@ -218,6 +302,7 @@ fn download(gpu: &Gpu, attachments: &Attachments) -> Result<Frame, Error> {
 
     let mut ids = Vec::new();
     let mut depth = Vec::new();
+    let mut stencil: Option<Vec<u32>> = None;
     let mut color: Option<Vec<Vec4>> = None;
     let mut resolved: Option<Vec<Vec4>> = None;
     for first in (0..height).step_by(band_height) {
@@ -225,6 +310,9 @@ fn download(gpu: &Gpu, attachments: &Attachments) -> Result<Frame, Error> {
         let rows = gpu.submit(|encoder| attachments.encode_read(gpu, encoder, range))?;
         ids.extend(gpu.download(&rows.ids)?);
         depth.extend(gpu.download(&rows.depth)?);
+        if let Some(band) = &rows.stencil {
+            stencil.get_or_insert_default().extend(gpu.download(band)?);
+        }
         if let Some(band) = &rows.color {
             color.get_or_insert_default().extend(gpu.download(band)?);
         }
@@ -237,6 +325,9 @@ fn download(gpu: &Gpu, attachments: &Attachments) -> Result<Frame, Error> {
         Samples::from_vec(width, height, samples, ids)?,
         Samples::from_vec(width, height, samples, depth)?,
     );
+    if let Some(stencil) = stencil {
+        frame.stencil = Some(Samples::from_vec(width, height, samples, stencil)?);
+    }
     if let Some(color) = color {
         frame.color = Some(Samples::from_vec(width, height, samples, color)?);
     }

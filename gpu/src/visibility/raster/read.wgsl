@@ -45,6 +45,14 @@ fn read_depth(invocation: Invocation) {
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
+fn read_stencil(invocation: Invocation) {
+    let item = item_index(invocation);
+    if item < rows.sample_count {
+        words[item] = textureLoad(low, pixel_of(item), sample_of(item)).x;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn read_exact_color(invocation: Invocation) {
     let item = item_index(invocation);
     if item < rows.sample_count {

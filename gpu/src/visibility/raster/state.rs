@@ -2,7 +2,7 @@
 
 use refrast_reference::raster::{
     Blend, BlendComponent, BlendFactor, BlendOperation, ColorFormat, Compare, Cull, DepthBias,
-    DepthFormat, FrontFace, Pipeline, Topology,
+    DepthFormat, FrontFace, Settings, Stencil, StencilFace, StencilOperation, Topology, Viewport,
 };
 
 use crate::{Error, Gpu};
@@ -16,14 +16,18 @@ macro_rules! same_name {
     };
 }
 
-pub(super) fn primitive(pipeline: &Pipeline) -> Result<wgpu::PrimitiveState, Error> {
+pub(super) fn primitive(settings: &Settings) -> Result<wgpu::PrimitiveState, Error> {
+    let Settings { pipeline, is_strip, .. } = *settings;
     Ok(wgpu::PrimitiveState {
         topology: match pipeline.topology {
             Topology::PointList => wgpu::PrimitiveTopology::PointList,
+            Topology::LineList if is_strip => wgpu::PrimitiveTopology::LineStrip,
+            Topology::TriangleList if is_strip => wgpu::PrimitiveTopology::TriangleStrip,
             Topology::LineList => wgpu::PrimitiveTopology::LineList,
             Topology::TriangleList => wgpu::PrimitiveTopology::TriangleList,
             other => return Err(Error::Unsupported(format!("the twin draws no {other:?}"))),
         },
+        strip_index_format: is_strip.then_some(wgpu::IndexFormat::Uint32),
         front_face: same_name!(pipeline.front_face, FrontFace => wgpu::FrontFace: Ccw Cw),
         cull_mode: match pipeline.cull {
             Cull::None => None,
@@ -32,6 +36,23 @@ pub(super) fn primitive(pipeline: &Pipeline) -> Result<wgpu::PrimitiveState, Err
         },
         ..Default::default()
     })
+}
+
+/// Refuses a viewport that the device cannot set.
+pub(super) fn check_viewport(gpu: &Gpu, viewport: &Viewport) -> Result<(), Error> {
+    let most = gpu.device().limits().max_texture_dimension_2d as f32;
+    for (start, size) in viewport.origin.into_iter().zip(viewport.size) {
+        if size > most || start < -2.0 * most || start + size > 2.0 * most - 1.0 {
+            let cause = format!("the device allows a viewport {most} a side, and twice as far out");
+            return Err(Error::Unsupported(cause));
+        }
+        let is_whole = start.fract() == 0.0 && size.fract() == 0.0;
+        if !is_whole && gpu.adapter().info().backend == wgpu::Backend::Gl {
+            let cause = "wgpu cuts a viewport to whole pixels on OpenGL";
+            return Err(Error::Unsupported(cause.into()));
+        }
+    }
+    Ok(())
 }
 
 /// The texture format for a depth buffer, if the device has it.
@@ -81,14 +102,37 @@ pub(crate) fn compare_function(compare: Compare) -> wgpu::CompareFunction {
         Never Less Equal LessEqual Greater NotEqual GreaterEqual Always)
 }
 
-pub(super) fn depth(pipeline: &Pipeline, format: wgpu::TextureFormat) -> wgpu::DepthStencilState {
+pub(super) fn depth_stencil(
+    settings: &Settings,
+    format: wgpu::TextureFormat,
+) -> wgpu::DepthStencilState {
+    let pipeline = &settings.pipeline;
     let DepthBias { constant, slope_scale, clamp } = pipeline.depth_bias;
     wgpu::DepthStencilState {
         format,
         depth_write_enabled: Some(pipeline.depth_write),
         depth_compare: Some(compare_function(pipeline.depth_compare)),
-        stencil: Default::default(),
+        stencil: settings.stencil.map(stencil).unwrap_or_default(),
         bias: wgpu::DepthBiasState { constant, slope_scale, clamp },
+    }
+}
+
+fn stencil(stencil: Stencil) -> wgpu::StencilState {
+    let operation = |operation| {
+        same_name!(operation, StencilOperation => wgpu::StencilOperation:
+            Keep Zero Replace Invert IncrementClamp DecrementClamp IncrementWrap DecrementWrap)
+    };
+    let face = |face: StencilFace| wgpu::StencilFaceState {
+        compare: compare_function(face.compare),
+        fail_op: operation(face.fail),
+        depth_fail_op: operation(face.depth_fail),
+        pass_op: operation(face.pass),
+    };
+    wgpu::StencilState {
+        front: face(stencil.front),
+        back: face(stencil.back),
+        read_mask: stencil.read_mask.into(),
+        write_mask: stencil.write_mask.into(),
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod scene;
 mod settings;
+mod stencil;
+mod viewport;
 mod world;
 
 use glam::{Vec2, Vec4};
@@ -11,6 +13,8 @@ use proptest::{array, collection, option};
 
 pub use scene::Scene;
 pub use settings::{blend, settings};
+
+use crate::raster::Mesh;
 
 /// Mostly a few scattered primitives, and sometimes a ground plane, a sky box or the like.
 pub fn scene() -> impl Strategy<Value = Scene> {
@@ -22,16 +26,27 @@ fn scattered() -> impl Strategy<Value = Scene> {
     (settings(), 3..12usize, 1..10usize).prop_flat_map(|(settings, vertices, primitives)| {
         let corners = primitives * settings.pipeline.topology.corners();
         let color = array::uniform4(0.0..1.0f32).prop_map(Vec4::from);
+
+        // Positions aim at the half pixels of the viewport.
+        let [width, height] = match settings.viewport {
+            Some(viewport) => viewport.size.map(|extent| (extent as u32).max(1)),
+            None => [settings.width, settings.height],
+        };
+        let may_restart = prop::bool::weighted(if settings.is_strip { 0.12 } else { 0.0 });
+        let index = (0..vertices as u32, may_restart)
+            .prop_map(|(index, restarts)| if restarts { Mesh::RESTART } else { index });
         (
-            collection::vec(position(settings.width, settings.height), vertices),
-            collection::vec(0..vertices as u32, corners),
+            collection::vec(position(width, height), vertices),
+            collection::vec(index, corners),
             option::weighted(0.8, collection::vec(color, vertices)),
+            stencil::initial(&settings),
         )
-            .prop_map(move |(positions, indices, attributes)| Scene {
+            .prop_map(move |(positions, indices, attributes, stencil)| Scene {
                 settings,
                 positions,
                 indices,
                 attributes,
+                stencil,
             })
     })
 }

@@ -12,16 +12,19 @@ pub struct Scene {
     pub settings: Settings,
     /// Each vertex in clip space.
     pub positions: Vec<Vec4>,
-    /// Each primitive's vertices.
+    /// Each primitive's vertices, or those along each strip.
     pub indices: Vec<u32>,
     /// Each vertex's colour.
     pub attributes: Option<Vec<Vec4>>,
+    /// Each pixel's stencil before the draw.
+    pub stencil: Option<Vec<u8>>,
 }
 
 impl Scene {
     /// The scene's arrays, as the stage takes them.
     pub fn mesh(&self) -> Mesh<'_> {
         let attributes = self.attributes.as_deref();
-        Mesh { attributes, ..Mesh::new(&self.positions).with_indices(&self.indices) }
+        let stencil = self.stencil.as_deref();
+        Mesh { attributes, stencil, ..Mesh::new(&self.positions).with_indices(&self.indices) }
     }
 }

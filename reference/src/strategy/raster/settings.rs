@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::{array, option};
 
+use super::{stencil, viewport};
 use crate::raster::{
     Blend, BlendComponent, BlendFactor, BlendOperation, ClipDepth, ColorFormat, Compare, Cull,
     DepthBias, DepthFormat, Derivative, FillRule, FrontFace, Interpolation, Rect, SamplePattern,
@@ -13,6 +14,27 @@ use crate::strategy::extent;
 
 /// Valid settings for a small target, with most features off in any one.
 pub fn settings() -> impl Strategy<Value = Settings> {
+    (
+        any_conventions(),
+        prop::bool::weighted(0.25),
+        option::weighted(0.25, viewport::in_unit_target()),
+        option::weighted(0.25, (stencil::state(), stencil::value(), stencil::value())),
+    )
+        .prop_map(|(mut settings, is_strip, viewport, stencil)| {
+            settings.is_strip = is_strip && settings.pipeline.topology != Topology::PointList;
+            settings.viewport = viewport.map(|unit| unit.scaled(settings.width, settings.height));
+            if let Some((state, reference, clear)) = stencil {
+                settings.depth_format = DepthFormat::Depth24PlusStencil8;
+                settings.stencil = Some(state);
+                settings.stencil_reference = reference;
+                settings.clear_stencil = clear;
+            }
+            settings
+        })
+}
+
+/// Settings for a list that is drawn into the whole target, without a stencil.
+fn any_conventions() -> impl Strategy<Value = Settings> {
     use ColorFormat::*;
     use DepthFormat::*;
     // These are the formats of a device with no optional feature.

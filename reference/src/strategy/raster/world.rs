@@ -51,7 +51,16 @@ pub(super) fn scene() -> impl Strategy<Value = Scene> {
     let objects = collection::vec(object(), 1..=3);
     (settings(), size, camera(), objects, colors).prop_map(
         |(generated, (width, height), camera, objects, colors)| {
-            let mut settings = Settings { width, height, ..generated };
+            let mut settings = Settings { width, height, is_strip: false, ..generated };
+            settings.viewport = generated.viewport.map(|mut viewport| {
+                let scale = vec2(
+                    width as f32 / generated.width as f32,
+                    height as f32 / generated.height as f32,
+                );
+                viewport.origin = (Vec2::from(viewport.origin) * scale).round().into();
+                viewport.size = (Vec2::from(viewport.size) * scale).round().into();
+                viewport
+            });
             settings.interpolation = Interpolation::Perspective;
             settings.derivative = None;
             settings.pipeline = Pipeline::default();
@@ -65,8 +74,13 @@ pub(super) fn scene() -> impl Strategy<Value = Scene> {
                 settings.pipeline.depth_compare = Compare::LessEqual;
             }
 
-            let mut scene =
-                Scene { settings, positions: Vec::new(), indices: Vec::new(), attributes: None };
+            let mut scene = Scene {
+                settings,
+                positions: Vec::new(),
+                indices: Vec::new(),
+                attributes: None,
+                stencil: None,
+            };
             for object in objects {
                 add_object(&mut scene, &camera, object);
             }

@@ -17,13 +17,13 @@ pub enum DepthFormat {
     #[default]
     #[serde(rename = "depth32float")]
     Depth32Float,
-    /// A 32-bit float, beside a stencil that is not used.
+    /// A 32-bit float, beside a stencil of 8 bits.
     #[serde(rename = "depth32float-stencil8")]
     Depth32FloatStencil8,
     /// 24 bits of fixed point, or a 32-bit float: the implementation chooses.
     #[serde(rename = "depth24plus")]
     Depth24Plus,
-    /// 24 bits of fixed point or a 32-bit float, beside a stencil that is not used.
+    /// 24 bits of fixed point or a 32-bit float, beside a stencil of 8 bits.
     #[serde(rename = "depth24plus-stencil8")]
     Depth24PlusStencil8,
     /// 16 bits of fixed point.
@@ -48,6 +48,11 @@ impl DepthFormat {
     #[inline]
     pub fn unorm_step(self) -> Option<f64> {
         self.unorm_bits().map(|bits| 1.0 / greatest_code(bits))
+    }
+
+    /// Whether the format holds a stencil too.
+    pub(super) fn has_stencil(self) -> bool {
+        matches!(self, Self::Depth32FloatStencil8 | Self::Depth24PlusStencil8)
     }
 
     /// Whether an implementation may store 32-bit floats.

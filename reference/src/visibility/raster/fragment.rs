@@ -86,6 +86,12 @@ impl<'a, V> Fragment<'a, V> {
         self.source.equations.depth(self.source.equations.at(self.point))
     }
 
+    /// The depth at one sample of the pixel, with any bias.
+    #[inline]
+    pub(super) fn sample_depth(&self, sample: usize) -> f32 {
+        Self { point: self.source.draw.screen.sample(self.pixel, sample), ..*self }.depth()
+    }
+
     /// The varyings of the primitive's first vertex.
     #[inline]
     pub fn flat(&self) -> &'a V {

@@ -7,7 +7,7 @@ use super::pipeline::Conventions;
 use super::samples::check_size;
 use super::{
     Blend, ClipDepth, ColorFormat, DepthFormat, FillRule, Fragment, Pipeline, Primitives,
-    SamplePattern, Samples, Target, Texel, Topology,
+    SamplePattern, Samples, Stencil, Target, Texel, Topology, Viewport, late_tests, strips,
 };
 use crate::{Grid, InputError};
 
@@ -43,6 +43,16 @@ pub struct Settings {
     pub color_format: ColorFormat,
     /// The range through which the candidate sends depth. It changes only the rule.
     pub clip_depth: ClipDepth,
+    /// Whether the pipeline's triangles or lines form strips, which [`Mesh::RESTART`] separates.
+    pub is_strip: bool,
+    /// Where clip space lands. By default that is the whole target, and depths from 0 to 1.
+    pub viewport: Option<Viewport>,
+    /// The stencil test, which needs a depth format with a stencil. Without it the frame has none.
+    pub stencil: Option<Stencil>,
+    /// What the stencil test compares with, and what its operation `Replace` stores; 0 by default.
+    pub stencil_reference: u8,
+    /// The stencil before the draw, unless the mesh gives one; 0 by default.
+    pub clear_stencil: u8,
 }
 
 /// How an attribute varies between vertices.
@@ -86,16 +96,22 @@ pub enum Derivative {
 pub struct Mesh<'a> {
     /// Each vertex in clip space.
     pub positions: &'a [Vec4],
-    /// Each primitive's vertices, one primitive after another. Without them, all vertices in order.
+    /// Each primitive's vertices, one primitive after another, or the vertices along each strip.
+    /// Without them, all vertices in order.
     pub indices: Option<&'a [u32]>,
     /// Each vertex's colour. Without them the frame has none.
     pub attributes: Option<&'a [Vec4]>,
+    /// Each pixel's stencil before the draw, row by row, in place of the clear value.
+    pub stencil: Option<&'a [u8]>,
 }
 
 impl<'a> Mesh<'a> {
+    /// The index that ends one strip and starts the next.
+    pub const RESTART: u32 = u32::MAX;
+
     /// A mesh without indices or attributes.
     pub fn new(positions: &'a [Vec4]) -> Self {
-        Self { positions, indices: None, attributes: None }
+        Self { positions, indices: None, attributes: None, stencil: None }
     }
 
     /// This mesh with indices.
@@ -108,12 +124,17 @@ impl<'a> Mesh<'a> {
         Self { attributes: Some(attributes), ..self }
     }
 
-    /// The order in which the mesh's vertices form primitives.
+    /// The order in which the mesh's vertices form primitives, if it is a list.
     pub fn primitives(&self) -> Primitives<'a> {
         match self.indices {
             Some(indices) => Primitives::indexed(self.positions.len(), indices),
             None => Primitives::sequential(self.positions.len()),
         }
+    }
+
+    /// The vertex shader of the `raster` stage: a position, and an attribute or zeros.
+    pub(super) fn vertex(&self, index: usize) -> (Vec4, Vec4) {
+        (self.positions[index], self.attributes.map_or(Vec4::ZERO, |attributes| attributes[index]))
     }
 }
 
@@ -121,7 +142,7 @@ impl<'a> Mesh<'a> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Frame {
-    /// 1 + the last primitive that passed the depth test at each sample, or 0 for none.
+    /// 1 + the last primitive that passed the depth and stencil tests at each sample, or 0 for none.
     pub ids: Samples<u32>,
     /// The depth of each sample.
     pub depth: Samples<f32>,
@@ -129,12 +150,28 @@ pub struct Frame {
     pub color: Option<Samples<Vec4>>,
     /// The colour of each pixel, if there are attributes and several samples.
     pub resolved: Option<Grid<Vec4>>,
+    /// The stencil of each sample, from 0 to 255, if the settings have a stencil test.
+    pub stencil: Option<Samples<u32>>,
 }
 
 impl Frame {
-    /// A frame without colour.
+    /// A frame without colour or stencil.
     pub fn new(ids: Samples<u32>, depth: Samples<f32>) -> Self {
-        Self { ids, depth, color: None, resolved: None }
+        Self { ids, depth, color: None, resolved: None, stencil: None }
+    }
+
+    /// Takes the `color` of each of `texels`, and resolves several samples in their `format`.
+    pub(super) fn set_color<T>(
+        &mut self,
+        format: ColorFormat,
+        texels: &Samples<T>,
+        color: impl Fn(&T) -> Vec4,
+    ) {
+        let colors = texels.map(|texel| canonical_nan(color(texel)));
+        if colors.count() > 1 {
+            self.resolved = Some(colors.resolve().map(|&mean| canonical_nan(format.store(mean))));
+        }
+        self.color = Some(colors);
     }
 }
 
@@ -156,6 +193,11 @@ impl Settings {
             depth_format: DepthFormat::default(),
             color_format: ColorFormat::default(),
             clip_depth: ClipDepth::default(),
+            is_strip: false,
+            viewport: None,
+            stencil: None,
+            stencil_reference: 0,
+            clear_stencil: 0,
         }
     }
 
@@ -174,7 +216,7 @@ impl Settings {
             fill_rule: self.fill_rule,
             sample_pattern: self.sample_pattern,
             depth_format: self.depth_format,
-            viewport: None,
+            viewport: self.viewport,
         };
         if let Some(blend) = &mut pipeline.blend {
             blend.constant = self.color_format.blend_input(blend.constant);
@@ -185,12 +227,17 @@ impl Settings {
     /// Checks these settings and `mesh`, as [`render`] does before it draws.
     ///
     /// # Errors
-    /// If the target's size, its samples, the pipeline or a clear value is out of range; if a
-    /// derivative is asked of lines, points or centroids; if there is not one attribute for each
-    /// position; or if an index is past the positions or a primitive is incomplete.
+    /// If the target's size, its samples, the pipeline, the viewport or a clear value is out of
+    /// range; if a derivative is asked of lines, points or centroids, or a strip of points; if the
+    /// stencil has no format, no test or the wrong size; if there is not one attribute for each
+    /// position; or if an index is past the positions or a primitive of a list is incomplete.
     pub fn validate(&self, mesh: &Mesh) -> Result<(), InputError> {
         check_size(self.width, self.height, self.samples)?;
         self.pipeline.validate(self.width, self.height)?;
+        if let Some(viewport) = &self.viewport {
+            viewport.validate(self.pipeline.subpixel_bits)?;
+        }
+        self.validate_stencil(mesh)?;
         if !(0.0..=1.0).contains(&self.clear_depth) {
             let cause = format!("{} is outside 0 to 1", self.clear_depth);
             return Err(InputError::out_of_range("clear_depth", cause));
@@ -212,7 +259,46 @@ impl Settings {
             let cause = format!("there are {}, for {vertices} positions", attributes.len());
             return Err(InputError::shape("attributes", cause));
         }
+        if self.is_strip {
+            return strips::validate(self.pipeline.topology, mesh);
+        }
         mesh.primitives().validate(self.pipeline.topology)
+    }
+
+    fn validate_stencil(&self, mesh: &Mesh) -> Result<(), InputError> {
+        if self.stencil.is_some() && !self.depth_format.has_stencil() {
+            let cause = "must be `depth24plus-stencil8` or `depth32float-stencil8` for a stencil";
+            return Err(InputError::new("depth_format", cause));
+        }
+        let Some(values) = mesh.stencil else { return Ok(()) };
+        if self.stencil.is_none() {
+            return Err(InputError::new("stencil", "is given, but there is no stencil test"));
+        }
+        let Self { width, height, .. } = *self;
+        if values.len() != width as usize * height as usize {
+            let cause = format!("{} values do not fill {width}×{height}", values.len());
+            return Err(InputError::shape("stencil", cause));
+        }
+        Ok(())
+    }
+
+    /// The stencil before the draw, at the pixel with this offset.
+    pub(super) fn initial_stencil(&self, mesh: &Mesh, pixel: usize) -> u8 {
+        mesh.stencil.map_or(self.clear_stencil, |values| values[pixel])
+    }
+
+    /// Checks `mesh`, and calls `draw` with its primitives as a list.
+    pub(super) fn draw_as_list<T>(
+        &self,
+        mesh: &Mesh,
+        draw: impl FnOnce(&Mesh) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        self.validate(mesh)?;
+        if !self.is_strip {
+            return draw(mesh);
+        }
+        let list = strips::to_list(self.pipeline.topology, mesh);
+        draw(&mesh.with_indices(&list))
     }
 
     /// The fragment shader of the `raster` stage.
@@ -236,7 +322,13 @@ impl Settings {
 /// # Errors
 /// If [`Settings::validate`] refuses the settings or the mesh.
 pub fn render(settings: &Settings, mesh: &Mesh) -> Result<Frame, InputError> {
-    settings.validate(mesh)?;
+    settings.draw_as_list(mesh, |list| render_list(settings, list))
+}
+
+fn render_list(settings: &Settings, mesh: &Mesh) -> Result<Frame, InputError> {
+    if late_tests::are_needed(settings) {
+        return late_tests::render(settings, mesh);
+    }
     let Settings { width, height, samples, .. } = *settings;
     let clear_depth = settings.depth_format.store(settings.clear_depth);
     let depth = Samples::filled(width, height, samples, clear_depth)?;
@@ -255,10 +347,7 @@ pub fn render(settings: &Settings, mesh: &Mesh) -> Result<Frame, InputError> {
         ColorFormat::Rgba32Float => {
             render_color(settings, mesh, attributes, depth, settings.clear_color)
         }
-        format => {
-            let clear = Formatted { color: format.store(settings.clear_color).to_array(), format };
-            render_color(settings, mesh, attributes, depth, clear)
-        }
+        _ => render_color(settings, mesh, attributes, depth, Formatted::cleared(settings)),
     }
 }
 
@@ -282,19 +371,25 @@ fn render_color<T: Texel<Source = Vec4> + Copy + Into<Vec4>>(
         |fragment| Some((fragment.primitive() + 1, settings.color(fragment))),
     )?;
 
-    // Take them apart, and resolve the colour in its own format.
+    // Take them apart.
     let (depth, values) = target.into_parts();
-    let color = values.map(|&(_, color)| canonical_nan(color.into()));
-    let resolved =
-        (samples > 1).then(|| color.resolve().map(|&mean| canonical_nan(color_format.store(mean))));
-    Ok(Frame { ids: values.map(|&(id, _)| id), depth, color: Some(color), resolved })
+    let mut frame = Frame::new(values.map(|&(id, _)| id), depth);
+    frame.set_color(color_format, &values, |&(_, color)| color.into());
+    Ok(frame)
 }
 
 /// A colour that is rounded to its format after each fragment.
 #[derive(Clone, Copy)]
-struct Formatted {
+pub(super) struct Formatted {
     color: [f32; 4],
     format: ColorFormat,
+}
+
+impl Formatted {
+    pub fn cleared(settings: &Settings) -> Self {
+        let format = settings.color_format;
+        Self { color: format.store(settings.clear_color).to_array(), format }
+    }
 }
 
 impl Texel for Formatted {

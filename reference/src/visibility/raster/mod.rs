@@ -1,7 +1,7 @@
 //! The rasterizer: WebGPU's render pipeline, from clip space to the render target.
 //!
 //! [`Target::draw`] is the general entry point, with both shaders as closures. [`render`] is the
-//! `raster` stage, built on it: the primitive, depth and colour of every sample.
+//! `raster` stage, built on it: the primitive, depth, stencil and colour of every sample.
 //!
 //! ```
 //! use refrast_reference::glam::{Vec4, vec4};
@@ -22,9 +22,10 @@
 //!
 //! A primitive with a NaN or an infinity in any position is dropped.
 //!
-//! [`Target::draw`] has no strips, no stencil and no viewport but the whole target, and its fragments
-//! cannot change their depth. The reference device has those. It forms primitives with an
-//! [`Assembler`], rasterizes them to quads through a [`Window`], and tests them with a [`Stencil`].
+//! [`Target::draw`] draws lists into the whole target, without a stencil. The stage's [`Settings`] add
+//! strips, a [`Viewport`] and a [`Stencil`]. Only on the reference device can a fragment change its
+//! depth. The device forms primitives with an [`Assembler`], and rasterizes them to quads through a
+//! [`Window`].
 
 // A draw goes through these files, in this order:
 //
@@ -55,6 +56,7 @@ mod formats;
 mod fragment;
 mod frame;
 mod lanes;
+mod late_tests;
 mod layout;
 mod lists;
 mod micro_triangles;
@@ -71,6 +73,7 @@ mod screen;
 mod setup;
 mod shading;
 mod stencil;
+mod strips;
 mod target;
 #[cfg(test)]
 mod tests;
@@ -101,7 +104,7 @@ pub use samples::Samples;
 pub use stencil::{Stencil, StencilFace, StencilOperation};
 pub use target::Target;
 pub use texel::Texel;
-pub use tracer::{Outcome, PrimitiveRecord, Tracer};
+pub use tracer::{Outcome, PrimitiveRecord, StencilRecord, Tracer};
 pub use viewport::Viewport;
 pub use window::{QuadBatch, Window};
 

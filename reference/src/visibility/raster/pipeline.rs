@@ -42,7 +42,7 @@ pub(crate) struct Conventions {
     pub fill_rule: FillRule,
     pub sample_pattern: SamplePattern,
     pub depth_format: DepthFormat,
-    /// The whole target, unless a [`Window`](super::Window) gives another.
+    /// The whole target, unless the settings or a [`Window`](super::Window) give another.
     pub viewport: Option<Viewport>,
 }
 

@@ -1,5 +1,7 @@
 //! The stencil test, under WebGPU's names.
 
+use serde::{Deserialize, Serialize};
+
 use super::Compare;
 
 /// The stencil state of a draw. By default every sample passes, and nothing changes.
@@ -29,6 +31,14 @@ impl Stencil {
         [self.front, self.back] != [StencilFace::default(); 2]
     }
 
+    /// Whether a sample that holds `stored` passes the stencil test alone.
+    #[inline]
+    pub(super) fn passes(&self, front_facing: bool, reference: u8, stored: u8) -> bool {
+        let face = if front_facing { &self.front } else { &self.back };
+        let read = |stencil: u8| f32::from(stencil & self.read_mask);
+        face.compare.passes(read(reference), read(stored))
+    }
+
     /// Tests one sample, whose depth test `passes_depth` or not, and updates its `stored` stencil.
     /// Returns whether it passes both tests.
     #[inline]
@@ -40,8 +50,7 @@ impl Stencil {
         stored: &mut u8,
     ) -> bool {
         let face = if front_facing { &self.front } else { &self.back };
-        let read = |stencil: u8| f32::from(stencil & self.read_mask);
-        let passes = face.compare.passes(read(reference), read(*stored));
+        let passes = self.passes(front_facing, reference, *stored);
         let operation = match (passes, passes_depth) {
             (false, _) => face.fail,
             (true, false) => face.depth_fail,
@@ -54,15 +63,19 @@ impl Stencil {
 }
 
 /// The stencil test of the primitives that face one way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct StencilFace {
     /// How the reference must compare with the stored stencil.
     pub compare: Compare,
     /// What a sample does that fails the stencil test.
+    #[serde(rename = "fail_op")]
     pub fail: StencilOperation,
     /// What a sample does that passes the stencil test, and fails the depth test.
+    #[serde(rename = "depth_fail_op")]
     pub depth_fail: StencilOperation,
     /// What a sample does that passes both tests.
+    #[serde(rename = "pass_op")]
     pub pass: StencilOperation,
 }
 
@@ -74,7 +87,8 @@ impl Default for StencilFace {
 }
 
 /// What happens to a stored stencil.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum StencilOperation {
     /// Nothing.
     Keep,
