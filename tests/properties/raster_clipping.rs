@@ -3,7 +3,9 @@
 use proptest::prelude::*;
 use refrast::compare::Conclusion;
 use refrast::reference::glam::{I64Vec2, Vec2, Vec4, vec2, vec4};
-use refrast::reference::raster::{Blend, ClipDepth, Compare, Frame};
+use refrast::reference::raster::{
+    Blend, ClipDepth, Compare, Frame, Mesh, Settings, Topology, render,
+};
 
 use crate::raster_scenes::{
     CAMERAS, Camera, Draw, View, everyday_draws, full_hd_draws, ground, quad, sky_box,
@@ -169,6 +171,29 @@ fn an_edge_between_a_clipped_and_a_whole_triangle_is_drawn_exactly_once() {
     let mut draw = translucent(quad(SMALL, 0.5, false));
     draw.positions[1] = vec4(2.0, -0.7, 0.5, 1.0);
     assert_is_drawn_once(&draw, [30, 33], 1);
+}
+
+#[test]
+fn a_line_just_beyond_a_side_may_reach_in_by_its_width() {
+    let mut settings = Settings::new(8, 8);
+    settings.samples = 4;
+    settings.pipeline.topology = Topology::LineList;
+    let [near, far] = [-1.02, -1.3].map(|x| [vec4(x, -0.9, 0.5, 1.0), vec4(x, 0.9, 0.5, 1.0)]);
+    let frame = render(&settings, &Mesh::new(&near)).unwrap();
+    assert!(frame.ids.values().contains(&1));
+
+    let judge =
+        |line| refrast::compare::raster::judge(&settings, &Mesh::new(line), &frame).unwrap();
+    judge(&near).assert_passed();
+    assert!(!judge(&far).passed());
+}
+
+#[test]
+fn a_triangle_that_covers_the_guard_band_is_drawn_on_the_finest_grid() {
+    let mut settings = Settings::new(8, 8);
+    settings.pipeline.subpixel_bits = 16;
+    let positions = [[-1e5, -1e5], [0.0, 1e5], [1e5, -1e5]].map(|[x, y]| vec4(x, y, 0.5, 1.0));
+    assert_eq!(render(&settings, &Mesh::new(&positions)).unwrap().ids.values(), [1; 64]);
 }
 
 /// A clip position and its colour.

@@ -39,10 +39,10 @@ impl Shape {
             return None;
         }
 
-        // Trivial rejection: every vertex is outside one plane. The back ends differ on whether a
-        // point is clipped with its centre, so the sides never reject a point. Nor do sides that pass
-        // through pixels, of which all samples may be drawn.
-        let sides_reject = topology != Topology::PointList && window.is_on_whole_pixels;
+        // Trivial rejection: every vertex is outside one plane. With a guard band, the width of a point
+        // or a line may reach in from beyond a side, so the sides reject only triangles. Nor do sides
+        // that pass through pixels reject anything, since all samples of those may be drawn.
+        let sides_reject = topology == Topology::TriangleList && window.is_on_whole_pixels;
         let mut planes = NEAR | FAR | if sides_reject { SIDES } else { 0 };
         // Mapping z to 2z − w may round a vertex onto the near plane.
         if vertices.iter().any(|vertex| vertex.z >= -window.remap_error() * vertex.w.abs()) {

@@ -83,7 +83,9 @@ impl Draw<'_> {
         let snapped = &snapped[..corners.len()];
 
         // Step 3: cull by the area of the whole polygon, so that all its pieces face one way.
-        let sign = fan(snapped).map(piece_area).sum::<i64>().signum();
+        // On the finest grid, the doubled area of the whole guard band is just beyond an `i64`.
+        let area: i128 = fan(snapped).map(|piece| i128::from(piece_area(piece))).sum();
+        let sign = area.signum() as i64;
         let Some(front_facing) = self.facing(sign) else { return };
 
         // Step 4: triangulate. Snapping can fold a thin piece over. Its neighbours cover what it would.
