@@ -11,7 +11,7 @@ use std::alloc::{Layout, alloc_zeroed};
 use std::ops::Range;
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use crate::Error;
 
@@ -22,8 +22,14 @@ struct Quad([AtomicU32; 4]);
 /// Bytes that start as zeros. A clone is another handle to the same bytes.
 #[derive(Clone)]
 pub struct Memory {
-    quads: Arc<Box<[Quad]>>,
+    shared: Arc<Shared>,
     size: usize,
+}
+
+struct Shared {
+    quads: Box<[Quad]>,
+    /// Whether anyone has had the chance to write. Until then, the quads are zeros.
+    is_exposed: AtomicBool,
 }
 
 impl Memory {
@@ -42,7 +48,8 @@ impl Memory {
         let quads = ptr::slice_from_raw_parts_mut(start.as_ptr().cast::<Quad>(), count);
         // SAFETY: the global allocator gave this pointer for this layout, and zeros are valid atomics.
         let quads = unsafe { Box::from_raw(quads) };
-        Ok(Self { quads: Arc::new(quads), size })
+        let shared = Arc::new(Shared { quads, is_exposed: AtomicBool::new(false) });
+        Ok(Self { shared, size })
     }
 
     /// Allocates a copy of `bytes`.
@@ -88,6 +95,12 @@ impl Memory {
     /// [`Error::Resource`] if the range is not within the memory.
     pub fn clear(&self, range: Range<u64>) -> Result<(), Error> {
         let size = range.end.saturating_sub(range.start);
+        // wgpu clears each buffer before its first use. That would touch every page of a large one,
+        // of which a program may use few.
+        let is_within = range.start.max(range.end) <= self.size();
+        if is_within && !self.shared.is_exposed.load(Ordering::Relaxed) {
+            return Ok(());
+        }
         let target = self.start_of(range.start, size)?;
         // SAFETY: as in `write`.
         unsafe { ptr::write_bytes(target, 0, size as usize) };
@@ -110,14 +123,24 @@ impl Memory {
     /// The address of the first byte, for mapping a buffer. It is a multiple of 16, and may be read
     /// and written for as long as a handle to the memory lives.
     pub fn as_ptr(&self) -> NonNull<u8> {
-        NonNull::from(&**self.quads).cast()
+        NonNull::from(self.quads()).cast()
     }
 
     /// The memory as words. The last may be partly padding.
     #[inline(always)]
     pub(crate) fn words(&self) -> &[AtomicU32] {
         // SAFETY: a `Quad` is four words with no padding, and the quads cover `size`.
-        unsafe { std::slice::from_raw_parts(self.quads.as_ptr().cast(), self.size.div_ceil(4)) }
+        unsafe { std::slice::from_raw_parts(self.quads().as_ptr().cast(), self.size.div_ceil(4)) }
+    }
+
+    /// The one way to the contents.
+    #[inline(always)]
+    fn quads(&self) -> &[Quad] {
+        // A store at each access would have the threads fight over its cache line.
+        if !self.shared.is_exposed.load(Ordering::Relaxed) {
+            self.shared.is_exposed.store(true, Ordering::Relaxed);
+        }
+        &self.shared.quads
     }
 
     /// The address of the byte at `offset`, if `size` bytes from there are in bounds.
