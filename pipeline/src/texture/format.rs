@@ -1,6 +1,6 @@
 //! The formats of textures, and their aspects.
 
-use super::compressed::BLOCK_SIDE;
+use super::compressed::SIDE;
 use super::encoding::{Code, Encoding};
 
 /// How a texture's texels are stored. The names are wgpu's.
@@ -133,6 +133,35 @@ pub enum Format {
     Bc7RgbaUnorm,
     /// BC7, with its colour in sRGB.
     Bc7RgbaUnormSrgb,
+    /// ETC2: colour.
+    Etc2Rgb8Unorm,
+    /// ETC2: colour in sRGB.
+    Etc2Rgb8UnormSrgb,
+    /// ETC2: colour and one bit of alpha.
+    Etc2Rgb8A1Unorm,
+    /// ETC2: colour in sRGB, and one bit of alpha.
+    Etc2Rgb8A1UnormSrgb,
+    /// ETC2: colour and interpolated alpha.
+    Etc2Rgba8Unorm,
+    /// ETC2: colour in sRGB, and interpolated alpha.
+    Etc2Rgba8UnormSrgb,
+    /// EAC: one channel from 0 to 1.
+    EacR11Unorm,
+    /// EAC: one channel from −1 to 1.
+    EacR11Snorm,
+    /// EAC: two channels from 0 to 1.
+    EacRg11Unorm,
+    /// EAC: two channels from −1 to 1.
+    EacRg11Snorm,
+    /// ASTC with low dynamic range: colour and alpha, in one of its 14 sizes of block.
+    Astc {
+        /// The texels in a row of a block.
+        width: u8,
+        /// The rows of a block.
+        height: u8,
+        /// Whether the colour is in sRGB.
+        is_srgb: bool,
+    },
 }
 
 /// A part of each texel.
@@ -205,7 +234,11 @@ impl Format {
 
     /// The width and height in texels of a block, which is the least that can be copied.
     pub fn block_size(self) -> [u32; 2] {
-        if self.decoded().is_some() { [BLOCK_SIDE; 2] } else { [1, 1] }
+        match self {
+            Self::Astc { width, height, .. } => [width.into(), height.into()],
+            _ if self.decoded().is_some() => [SIDE as u32; 2],
+            _ => [1, 1],
+        }
     }
 
     /// Whether the format has a depth.

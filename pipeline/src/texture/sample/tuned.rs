@@ -92,7 +92,7 @@ fn average(
     // Each footprint's ratio of length to width gives its level and its number of probes.
     let most = f32::from(taps.sampler.max_anisotropy.clamp(1, 16));
     let ratios = per_lane(|lane| {
-        let width = Real::max(Real::min(along_x[lane], along_y[lane]), 1.0);
+        let width = Real::max(Real::min(along_x[lane], along_y[lane]), 1.0_f32);
         (longer[lane] / width).clamped(1.0, most)
     });
     let levels = levels_of(taps, &per_lane(|lane| longer[lane] / ratios[lane]), bias, active);
