@@ -69,6 +69,9 @@
 //! | `wgpu31` (default) | `wgpu31::instance()`, for a program on wgpu 31 |
 //! | `wgpu30` | `wgpu30::instance()`, for a program on wgpu 30 |
 //!
+//! Each of the two modules also has `read_texture`, which reads any texture back as [`Texels`], for a
+//! snapshot test.
+//!
 //! # How it behaves
 //!
 //! - The adapter is named `refrast`. Its type is `Cpu`, and its back end is `Noop`, because wgpu's
@@ -94,6 +97,7 @@ mod entry_point;
 mod executor;
 mod query;
 mod render_pass;
+mod texels;
 
 #[cfg(feature = "wgpu30")]
 pub mod wgpu30;
@@ -101,3 +105,4 @@ pub mod wgpu30;
 pub mod wgpu31;
 
 pub use builder::{Builder, Error};
+pub use texels::{ReadError, Texels};

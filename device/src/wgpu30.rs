@@ -3,9 +3,13 @@
 #[allow(clippy::duplicate_mod, reason = "each version of wgpu has its own copy")]
 #[path = "backend/mod.rs"]
 mod backend;
+#[allow(clippy::duplicate_mod, reason = "each version of wgpu has its own copy")]
+#[path = "readback/mod.rs"]
+mod readback;
 mod shader;
 mod version;
 
+pub use self::readback::read_texture;
 use crate::{Builder, Error};
 
 /// An instance whose one adapter is the reference device.

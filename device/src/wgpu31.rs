@@ -2,8 +2,11 @@
 
 #[path = "backend/mod.rs"]
 mod backend;
+#[path = "readback/mod.rs"]
+mod readback;
 mod version;
 
+pub use self::readback::read_texture;
 use crate::{Builder, Error};
 
 /// An instance whose one adapter is the reference device.

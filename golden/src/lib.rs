@@ -49,5 +49,5 @@ pub use case::{Case, CaseFile, Params, Port, Signature};
 pub use error::Error;
 pub use format::text::read as read_text;
 pub use format::toml_file::read as read_toml;
-pub use format::{Character, Contents, Model, Part, Planes, image, map, npy, tfx};
+pub use format::{Character, Contents, Model, Part, Planes, image, map, npy, npz, tfx};
 pub use suggest::nearest;

@@ -33,6 +33,25 @@ fn a_golden_is_written_only_on_request() {
 }
 
 #[test]
+fn named_arrays_must_all_be_there_and_match() {
+    let here = Workspace::new();
+    let depth = &Array::from_list(vec![f32::NAN, 1.0]);
+    let next_depth = &Array::from_list(vec![f32::NAN, 1.0f32.next_down()]);
+    let stencil = &Array::from_list(vec![3u32, 4]);
+    let golden = Golden::at(here.path("a.npz")).updating(false);
+    golden.clone().updating(true).assert_arrays([("depth", depth), ("stencil", stencil)]);
+    golden.assert_arrays([("stencil", stencil), ("depth", depth)]);
+
+    let refusal = |arrays: &[(&str, &Array)]| complaint(|| golden.assert_arrays(arrays.to_vec()));
+    let message = refusal(&[("stencil", stencil), ("depth", next_depth)]);
+    assert!(message.contains("depth[1]") && message.contains("a.diff.npz"), "{message}");
+    assert!(refusal(&[("depth", depth)]).contains(r#"got ["depth"]"#));
+    assert!(refusal(&[("depth", depth), ("ids", stencil)]).contains("expected the arrays"));
+    assert!(refusal(&[("depth", depth), ("depth", depth)]).contains("two arrays are named"));
+    assert!(refusal(&[]).contains("no array"));
+}
+
+#[test]
 fn one_code_of_one_pixel_fails_a_picture() {
     let here = Workspace::new();
     let mut picture = Grid::from_fn(256, 2, |x, _| [x as u8; 4]);

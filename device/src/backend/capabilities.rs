@@ -38,7 +38,11 @@ pub(super) fn features() -> Features {
         | Features::FLOAT32_BLENDABLE
         | Features::FLOAT32_FILTERABLE
         | Features::RG11B10UFLOAT_RENDERABLE
+        | Features::TEXTURE_COMPRESSION_ASTC
+        | Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D
         | Features::TEXTURE_COMPRESSION_BC
+        | Features::TEXTURE_COMPRESSION_BC_SLICED_3D
+        | Features::TEXTURE_COMPRESSION_ETC2
         | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES
         | Features::TEXTURE_FORMAT_16BIT_NORM;
     shaders | draws | commands | textures | version::OWN_FEATURES

@@ -19,6 +19,11 @@ pub(super) fn format(format: wgpu::TextureFormat) -> Result<Format, Error> {
         ($($name:ident)*) => {
             match format {
                 $(wgpu::TextureFormat::$name => Ok(Format::$name),)*
+                wgpu::TextureFormat::Astc { channel, .. } if channel != wgpu::AstcChannel::Hdr => {
+                    let (width, height) = format.block_dimensions();
+                    let is_srgb = channel == wgpu::AstcChannel::UnormSrgb;
+                    Ok(Format::Astc { width: width as u8, height: height as u8, is_srgb })
+                }
                 _ => Err(Error::Unsupported(format!("the format {format:?}"))),
             }
         };
@@ -38,6 +43,8 @@ pub(super) fn format(format: wgpu::TextureFormat) -> Result<Format, Error> {
         Bc1RgbaUnorm Bc1RgbaUnormSrgb Bc2RgbaUnorm Bc2RgbaUnormSrgb
         Bc3RgbaUnorm Bc3RgbaUnormSrgb Bc4RUnorm Bc4RSnorm Bc5RgUnorm Bc5RgSnorm
         Bc6hRgbUfloat Bc6hRgbFloat Bc7RgbaUnorm Bc7RgbaUnormSrgb
+        Etc2Rgb8Unorm Etc2Rgb8UnormSrgb Etc2Rgb8A1Unorm Etc2Rgb8A1UnormSrgb
+        Etc2Rgba8Unorm Etc2Rgba8UnormSrgb EacR11Unorm EacR11Snorm EacRg11Unorm EacRg11Snorm
     }
 }
 

@@ -20,7 +20,7 @@ use crate::query::QuerySet;
 #[derive(Debug)]
 pub(crate) struct Absent;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Texture(pub texture::Texture);
 
 /// A view, and what it was made from. A render pass cuts a slice out of the view of a volume.

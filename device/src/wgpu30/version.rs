@@ -93,6 +93,37 @@ pub(super) fn vertex_bytes(binding: &VertexBinding) -> Option<(Memory, Range<u64
     Some((memory, binding.offset..end))
 }
 
+/// Describes a texture that is like `texture` in all but its `usage`.
+pub(super) fn describe_like(
+    texture: &wgpu::Texture,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: Some("read_texture"),
+        size: texture.size(),
+        mip_level_count: texture.mip_level_count(),
+        sample_count: texture.sample_count(),
+        dimension: texture.dimension(),
+        format: texture.format(),
+        usage,
+        view_formats: &[],
+    }
+}
+
+/// Makes one of wgpu's textures from the back end's, whose texels are all defined.
+///
+/// # Safety
+/// `device` must be a reference device, and `descriptor` must describe `texture`.
+pub(super) unsafe fn adopt_texture(
+    device: &wgpu::Device,
+    texture: <backend::Api as hal::Api>::Texture,
+    descriptor: &wgpu::TextureDescriptor,
+) -> wgpu::Texture {
+    let state = wgpu::TextureUses::RESOURCE;
+    // SAFETY: the back end keeps no state for a texture, and the caller vouches for the rest.
+    unsafe { device.create_texture_from_hal::<backend::Api>(texture, descriptor, state) }
+}
+
 /// A view of wgpu 30 cannot swizzle.
 pub(super) fn swizzle(_: &hal::TextureViewDescriptor) -> [texture::Swizzle; 4] {
     [texture::Swizzle::R, texture::Swizzle::G, texture::Swizzle::B, texture::Swizzle::A]

@@ -4,7 +4,7 @@
 #[path = "shared/mod.rs"]
 mod shared;
 
-use refrast_device::wgpu30::instance;
+use refrast_device::wgpu30::{instance, read_texture};
 use refrast_device::{Builder, Error};
 use wgpu30 as wgpu;
 

@@ -3,7 +3,7 @@
 #[path = "shared/mod.rs"]
 mod shared;
 
-use refrast_device::wgpu31::instance;
+use refrast_device::wgpu31::{instance, read_texture};
 use refrast_device::{Builder, Error};
 use shared::gpu::{self, Gpu};
 use wgpu::{self, ComponentSwizzle, TextureFormat};

@@ -1,6 +1,6 @@
 //! The reference device, and its peers: lavapipe and SwiftShader.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
 use pollster::block_on;
 use wgpu::{Features, TextureFormat, TextureUsages};
@@ -8,7 +8,11 @@ use wgpu::{Features, TextureFormat, TextureUsages};
 /// The optional features that the tests use where an adapter has them.
 const WANTED: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+    .union(Features::TEXTURE_COMPRESSION_ASTC)
+    .union(Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D)
     .union(Features::TEXTURE_COMPRESSION_BC)
+    .union(Features::TEXTURE_COMPRESSION_BC_SLICED_3D)
+    .union(Features::TEXTURE_COMPRESSION_ETC2)
     .union(Features::FLOAT32_FILTERABLE)
     .union(Features::DEPTH32FLOAT_STENCIL8)
     .union(Features::BGRA8UNORM_STORAGE)
@@ -29,12 +33,20 @@ pub static OURS: LazyLock<Gpu> = LazyLock::new(|| {
     Gpu::open(block_on(instance.request_adapter(&Default::default())).unwrap())
 });
 
-static PEERS: LazyLock<Vec<Gpu>> = LazyLock::new(|| {
-    let adapters = block_on(wgpu::Instance::default().enumerate_adapters(wgpu::Backends::VULKAN));
+static PEERS: LazyLock<Vec<Gpu>> = LazyLock::new(|| open_software(wgpu::Backends::VULKAN));
+
+/// llvmpipe on OpenGL, if it is there. Its context serves one thread at a time.
+pub static OPENGL: LazyLock<Mutex<Vec<Gpu>>> =
+    LazyLock::new(|| Mutex::new(open_software(wgpu::Backends::GL)));
+
+fn open_software(backends: wgpu::Backends) -> Vec<Gpu> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.backends = backends;
+    let adapters = block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
     let is_software =
         |adapter: &wgpu::Adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu;
     adapters.into_iter().filter(is_software).map(Gpu::open).collect()
-});
+}
 
 pub fn has_peers() -> bool {
     !PEERS.is_empty()
@@ -56,6 +68,7 @@ impl Gpu {
     fn open(adapter: wgpu::Adapter) -> Self {
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & WANTED,
+            required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
             ..Default::default()
         };
         let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();

@@ -9,6 +9,7 @@ mod dimensions;
 mod formats;
 mod image;
 mod levels;
+mod readback;
 mod reads;
 mod states;
 mod stores;
@@ -36,6 +37,7 @@ fn main() -> std::process::ExitCode {
         levels::trials,
         depth::trials,
         states::trials,
+        readback::trials,
     ];
     let trials = modules.into_iter().flat_map(|trials| trials()).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

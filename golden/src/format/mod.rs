@@ -8,7 +8,7 @@ pub mod image;
 pub mod map;
 mod model;
 pub mod npy;
-mod npz;
+pub mod npz;
 mod obj;
 mod part;
 mod patches;

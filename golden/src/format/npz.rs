@@ -1,6 +1,7 @@
-//! NumPy's `.npz` files: a zip archive of `.npy` files.
+//! NumPy's `.npz` files: a zip archive of `.npy` files. [`Contents`](super::Contents) reads them.
 
-use std::io::{Cursor, Read};
+use std::collections::HashSet;
+use std::io::{Cursor, Read, Write};
 
 use refrast_reference::Array;
 
@@ -8,6 +9,31 @@ use super::budget::{Budget, check_part_count};
 use super::npy;
 use super::part::{NamedParts, Part};
 use crate::error::Refusal;
+
+/// The bytes of the compressed `.npz` file for these named arrays.
+///
+/// # Errors
+/// If two arrays have one name.
+pub fn encode(arrays: &[(&str, &Array)]) -> Result<Vec<u8>, String> {
+    let mut names = HashSet::new();
+    if let Some((name, _)) = arrays.iter().find(|(name, _)| !names.insert(name)) {
+        return Err(format!("two arrays are named `{name}`"));
+    }
+
+    let write = || -> zip::result::ZipResult<_> {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, array) in arrays {
+            let bytes = npy::encode(array);
+            let options = zip::write::SimpleFileOptions::DEFAULT
+                .compression_method(zip::CompressionMethod::Deflated)
+                .large_file(bytes.len() > i32::MAX as usize);
+            archive.start_file(format!("{name}.npy"), options)?;
+            archive.write_all(&bytes)?;
+        }
+        Ok(archive.finish()?.into_inner())
+    };
+    write().map_err(|error| error.to_string())
+}
 
 pub(super) fn decode(bytes: &[u8]) -> Result<NamedParts, Refusal> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;

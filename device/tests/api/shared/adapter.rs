@@ -35,7 +35,11 @@ fn every_feature_has_a_test() {
         | Features::INDIRECT_FIRST_INSTANCE
         | Features::RG11B10UFLOAT_RENDERABLE;
     // In the target `textures`.
-    let compressed = Features::TEXTURE_COMPRESSION_BC;
+    let compressed = Features::TEXTURE_COMPRESSION_ASTC
+        | Features::TEXTURE_COMPRESSION_ASTC_SLICED_3D
+        | Features::TEXTURE_COMPRESSION_BC
+        | Features::TEXTURE_COMPRESSION_BC_SLICED_3D
+        | Features::TEXTURE_COMPRESSION_ETC2;
     let formats = Features::BGRA8UNORM_STORAGE
         | Features::DEPTH32FLOAT_STENCIL8
         | Features::FLOAT32_FILTERABLE

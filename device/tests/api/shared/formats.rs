@@ -80,7 +80,8 @@ fn no_capability_lacks_a_test() {
     for format in DEPTH_STENCIL_FORMATS {
         assert_eq!(adapter.get_texture_format_features(format).flags, Flags::MULTISAMPLE_X4);
     }
-    for format in [R64Uint, NV12, P010, Etc2Rgb8Unorm] {
+    let hdr = Astc { block: wgpu::AstcBlock::B4x4, channel: wgpu::AstcChannel::Hdr };
+    for format in [R64Uint, NV12, P010, hdr] {
         assert!(adapter.get_texture_format_features(format).allowed_usages.is_empty());
     }
 }

@@ -13,9 +13,10 @@ mod formats;
 pub mod gpu;
 mod indirect;
 mod queries;
+mod readback;
 mod samplers;
 mod scene;
 mod shaders;
 mod threads;
 
-use super::{ONE_TEXEL, OWN_FEATURES, build, instance, wgpu};
+use super::{ONE_TEXEL, OWN_FEATURES, build, instance, read_texture, wgpu};
