@@ -3,9 +3,8 @@
 use egui::{Color32, Stroke, pos2, vec2};
 use egui_wgpu::{WgpuSetup, WgpuSetupExisting};
 
-use crate::Error;
 use crate::gpu::Gpu;
-use crate::picture::Picture;
+use crate::{Error, Picture};
 
 /// Draws text, widgets, a clipped list, a translucent window and some shapes.
 ///
@@ -23,8 +22,7 @@ pub fn draw(gpu: &Gpu) -> Result<Picture, Error> {
     harness.run_steps(8);
 
     let image = harness.render()?;
-    let pixels = image.pixels().map(|pixel| pixel.0).collect();
-    Ok(Picture { width: image.width(), height: image.height(), pixels })
+    Ok(Picture::from_vec(image.width(), image.height(), image.as_chunks().0.to_vec())?)
 }
 
 fn widgets(ui: &mut egui::Ui) {

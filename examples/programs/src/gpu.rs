@@ -2,7 +2,7 @@
 
 use pollster::block_on;
 
-use crate::Error;
+use crate::{Error, Picture};
 
 /// A device with WebGPU's default features and limits.
 pub struct Gpu {
@@ -46,14 +46,30 @@ impl Gpu {
         Ok(Self { instance, adapter, device, queue })
     }
 
-    /// The bytes of a buffer that can be mapped for reading, once all submitted work is done.
+    /// A texture of this width and height to draw to, which any adapter can read back.
+    pub fn target(
+        &self,
+        format: wgpu::TextureFormat,
+        [width, height]: [u32; 2],
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: usage | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+        })
+    }
+
+    /// What a texture shows, once all submitted work is done.
     ///
     /// # Errors
-    /// If the device is lost.
-    pub fn read(&self, buffer: &wgpu::Buffer) -> Result<Vec<u8>, Error> {
-        // If the mapping fails, so does `get_mapped_range`.
-        buffer.map_async(wgpu::MapMode::Read, .., drop);
-        self.device.poll(wgpu::PollType::wait_indefinitely())?;
-        Ok(buffer.get_mapped_range(..)?.to_vec())
+    /// If the texture is not of 8-bit colour, or the device is lost.
+    pub fn picture(&self, texture: &wgpu::Texture) -> Result<Picture, Error> {
+        Ok(refrast_device::wgpu30::read_texture(&self.device, &self.queue, texture)?.picture()?)
     }
 }

@@ -2,11 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
 use refrast_programs::gpu::Gpu;
-use refrast_programs::vello_scene::{self, Painter};
-use refrast_programs::{Error, egui_scene};
+use refrast_programs::{Error, PROGRAMS};
 
 fn main() -> ExitCode {
     let Some(folder) = std::env::args_os().nth(1).map(PathBuf::from) else {
@@ -31,22 +29,10 @@ fn write_all(folder: &Path) -> Result<(), Error> {
 }
 
 fn write_pictures(gpu: &Gpu, adapter: &str, folder: &Path) -> Result<(), Error> {
-    let start = Instant::now();
-    let picture = egui_scene::draw(gpu)?;
-    let path = folder.join(format!("egui-{adapter}.png"));
-    println!("{}: {} ms", path.display(), start.elapsed().as_millis());
-    picture.write_png(&path)?;
-
-    let start = Instant::now();
-    let mut painter = Painter::new(gpu)?;
-    println!("vello's pipelines on {adapter}: {} ms", start.elapsed().as_millis());
-
-    for (name, antialiasing) in vello_scene::ANTIALIASING {
-        let start = Instant::now();
-        let picture = painter.draw(antialiasing)?;
-        let path = folder.join(format!("vello-{name}-{adapter}.png"));
-        println!("{}: {} ms", path.display(), start.elapsed().as_millis());
-        picture.write_png(&path)?;
+    for program in PROGRAMS {
+        let path = folder.join(format!("{}-{adapter}.png", program.name));
+        std::fs::write(&path, refrast::golden::image::encode_png(&(program.draw)(gpu)?)?)?;
+        println!("{}", path.display());
     }
     Ok(())
 }

@@ -11,9 +11,8 @@ use vello::peniko::{
 };
 use vello::{AaConfig, RenderParams, Renderer, Scene};
 
-use crate::Error;
 use crate::gpu::Gpu;
-use crate::picture::Picture;
+use crate::{Error, Picture};
 
 /// Each of vello's ways to antialias, and a name for it.
 pub const ANTIALIASING: [(&str, AaConfig); 3] =
@@ -30,6 +29,14 @@ const IDENTITY: Affine = Affine::IDENTITY;
 
 /// The middle of a panel.
 const CENTER: Point = Point::new(80.3, 79.6);
+
+/// Draws the scene once, with vello's usual antialiasing.
+///
+/// # Errors
+/// If vello fails, or the device is lost.
+pub fn draw(gpu: &Gpu) -> Result<Picture, Error> {
+    Painter::new(gpu)?.draw(AaConfig::Area)
+}
 
 /// vello's renderer on a device.
 pub struct Painter<'a> {
@@ -55,21 +62,13 @@ impl<'a> Painter<'a> {
         let Gpu { device, queue, .. } = self.gpu;
         let width = PANEL * PANELS[0].len() as u32;
         let height = PANEL * PANELS.len() as u32;
-        let texture = device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8Unorm,
-            usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC,
-            view_formats: &[],
-        });
+        let usage = wgpu::TextureUsages::STORAGE_BINDING;
+        let texture = self.gpu.target(wgpu::TextureFormat::Rgba8Unorm, [width, height], usage);
         let view = texture.create_view(&Default::default());
         let parameters =
             RenderParams { base_color: css::IVORY, width, height, antialiasing_method };
         self.renderer.render_to_texture(device, queue, &self.scene, &view, &parameters)?;
-        Picture::read(self.gpu, &texture)
+        self.gpu.picture(&texture)
     }
 }
 

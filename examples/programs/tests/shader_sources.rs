@@ -62,7 +62,12 @@ fn run(source: ShaderSource, entry_point: &str, constants: &[(&str, f64)]) -> Ve
     drop(pass);
     encoder.copy_buffer_to_buffer(&words, 0, &readback, 0, words.size());
     queue.submit([encoder.finish()]);
-    gpu.read(&readback).unwrap().as_chunks().0.iter().copied().map(u32::from_le_bytes).collect()
+
+    // If the mapping fails, so does `get_mapped_range`.
+    readback.map_async(wgpu::MapMode::Read, .., drop);
+    device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+    let bytes = readback.get_mapped_range(..).unwrap();
+    bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect()
 }
 
 #[test]

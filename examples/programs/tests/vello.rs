@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use libtest_mimic::{Arguments, Failed, Trial};
+use refrast_programs::Picture;
 use refrast_programs::gpu::Gpu;
-use refrast_programs::picture::Picture;
 use refrast_programs::vello_scene::{ANTIALIASING, PANEL, Painter};
 use vello::AaConfig;
 
@@ -55,17 +55,17 @@ fn compare(ours: &Picture, theirs: &Picture, antialiasing: AaConfig) -> Result<(
     };
 
     let mut choices = 0;
-    for (index, (ours, other)) in ours.pixels.iter().zip(&theirs.pixels).enumerate() {
+    for (index, (ours, other)) in ours.cells().iter().zip(theirs.cells()).enumerate() {
         let differences = [0, 1, 2, 3].map(|channel| ours[channel].abs_diff(other[channel]));
         let difference = differences.into_iter().fold(0, u8::max);
         if difference > worth_of_a_choice + 1 {
-            let x = index % theirs.width as usize;
-            let y = index / theirs.width as usize;
+            let x = index % theirs.width() as usize;
+            let y = index / theirs.width() as usize;
             return Err(format!("pixel ({x}, {y}) is {ours:?}, and {other:?} on lavapipe"));
         }
         choices += usize::from(difference > 1);
     }
-    if choices > ours.pixels.len() / 10_000 {
+    if choices > ours.cells().len() / 10_000 {
         return Err(format!("{choices} pixels differ by more than one code"));
     }
     Ok(())
@@ -89,11 +89,11 @@ fn threads_change_nothing() -> Result<(), Failed> {
 
 /// Whether at least a tenth of each panel differs from the background, which the first pixel shows.
 fn has_every_panel(picture: &Picture) -> bool {
-    let columns = picture.width / PANEL;
-    let mut painted = vec![0; (columns * picture.height / PANEL) as usize];
-    for (index, pixel) in (0..).zip(&picture.pixels) {
-        let panel = index / picture.width / PANEL * columns + index % picture.width / PANEL;
-        painted[panel as usize] += u32::from(*pixel != picture.pixels[0]);
+    let columns = picture.width() / PANEL;
+    let mut painted = vec![0; (columns * picture.height() / PANEL) as usize];
+    for (index, pixel) in (0..).zip(picture.cells()) {
+        let panel = index / picture.width() / PANEL * columns + index % picture.width() / PANEL;
+        painted[panel as usize] += u32::from(*pixel != picture.cells()[0]);
     }
     painted.iter().all(|&count| count >= PANEL * PANEL / 10)
 }
