@@ -39,10 +39,12 @@
 //! | `passes` | Removes dead code, finds what is uniform, orders atomics and allocates registers |
 //! | `machine` | Runs each instruction for a whole batch of invocations, under a mask |
 //! | `numbers`, `math` | The arithmetic that the machine asks for |
+//! | [`bounds`] | A second machine, whose words are all that a correct GPU may compute |
 //! | `compute`, `render` | Feed the machine with workgroups, or with vertices and fragments |
 //! | `schedule` | Shares a pass's batches among threads |
 
 mod bindings;
+pub mod bounds;
 mod compute;
 mod error;
 mod lanes;

@@ -1,7 +1,5 @@
 //! What every kind of shader stage needs to run: its program, its resources and a machine.
 
-use std::sync::atomic::AtomicU32;
-
 use crate::machine::{Halt, Machine, Resources, Turn, Watcher};
 use crate::numbers::Numbers;
 use crate::program::{Buffer, Input, Instruction, Program, Sharing};
@@ -91,7 +89,7 @@ impl<'a> ThreadResources<'a> {
 
     /// A machine that has run its prologue. `fixed_input` gives the other inputs that never change,
     /// for each lane.
-    pub(crate) fn machine<N: Numbers<Cell = AtomicU32>, W: Watcher>(
+    pub(crate) fn machine<N: Numbers, W: Watcher>(
         &self,
         numbers: N,
         watcher: W,
@@ -105,13 +103,13 @@ impl<'a> ThreadResources<'a> {
 
         for &(register, input) in &self.program.code.inputs {
             for (lane, word) in machine.input(register).iter().enumerate() {
-                word.set(N::word(match input {
+                word.set(match input {
                     Input::BufferSize(buffer) => self.buffers[buffer as usize].size(),
                     Input::LevelCount(texture) => textures[texture as usize].level_count(),
                     Input::LayerCount(texture) => textures[texture as usize].layer_count(),
                     Input::SampleCount(texture) => textures[texture as usize].sample_count(),
                     other => fixed_input(other, lane),
-                }));
+                });
             }
         }
         machine.run_prologue(turn);

@@ -1,7 +1,6 @@
 //! The work of each thread on a dispatch: it feeds batches of workgroups to a machine of its own.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU32;
 
 use super::pass::ComputePass;
 use super::pipeline::Compiled;
@@ -43,7 +42,7 @@ impl Dispatch {
     }
 
     /// Runs batches until none is left.
-    pub(crate) fn run_batches<N: Numbers<Cell = AtomicU32>>(
+    pub(crate) fn run_batches<N: Numbers>(
         &self,
         worker: &mut Worker,
         numbers: N,
@@ -64,7 +63,7 @@ impl Dispatch {
                     let words = machine.input(register);
                     let share = if register.is_uniform() { words.len() } else { invocations };
                     for (words, id) in words.chunks(share).take(count).zip(self.ids_from(first)) {
-                        words.iter().for_each(|word| word.set(N::word(id[usize::from(axis)])));
+                        words.iter().for_each(|word| word.set(id[usize::from(axis)]));
                     }
                 }
             }

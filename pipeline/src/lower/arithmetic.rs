@@ -78,14 +78,20 @@ impl Arithmetic<'_> {
 
     /// A float operation whose result may need rounding.
     pub(super) fn unary(&mut self, operator: Unary, operand: Register) -> Register {
-        let result = self.builder.unary(operator, operand);
-        self.rounded(result)
+        self.operation(|builder| builder.unary(operator, operand))
     }
 
     /// An operation whose result may need rounding.
     pub(super) fn binary(&mut self, operator: Binary, left: Register, right: Register) -> Register {
-        let result = self.builder.binary(operator, left, right);
-        self.rounded(result)
+        self.operation(|builder| builder.binary(operator, left, right))
+    }
+
+    fn operation(&mut self, append: impl FnOnce(&mut Builder) -> Register) -> Register {
+        self.builder.site.is_half = self.number == Number::Half;
+        let result = append(self.builder);
+        let rounded = self.rounded(result);
+        self.builder.site.is_half = false;
+        rounded
     }
 
     pub(super) fn add(&mut self, left: Register, right: Register) -> Register {

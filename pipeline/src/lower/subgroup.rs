@@ -5,6 +5,7 @@ use naga::{
     SubgroupOperation,
 };
 
+use super::arithmetic::Number;
 use super::flow::Scalars;
 use super::{Frame, Lowering};
 use crate::Error;
@@ -128,8 +129,10 @@ impl<'a> Lowering<'a> {
         let values = self.scalars(frame, argument)?;
         let result = Register::default();
         let combine = |&value| {
+            self.builder.site.is_half = number == Number::Half;
             let combined =
                 self.across_subgroup(Instruction::Scan { operator, scan, result, value });
+            self.builder.site.is_half = false;
             self.builder.on(number).rounded(combined)
         };
         Ok(values.iter().map(combine).collect())

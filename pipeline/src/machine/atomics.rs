@@ -1,8 +1,11 @@
 //! Atomic operations. Within a batch they take effect in the order of the lanes.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Machine, Turn, Watcher};
 use crate::numbers::Numbers;
-use crate::program::{Atomic, Sharing};
+use crate::program::{Atomic, AtomicOperator, Sharing};
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(never)]
@@ -18,12 +21,12 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let values = self.row(atomic.value);
         let expected = self.row(atomic.expected);
         let results = atomic.result.map(|result| self.row(result));
-        self.active.lanes().for_each(|lane| {
-            let old = match cells.get(address.word(N::bits(bases.lane(lane))) as usize) {
+        self.control.active.lanes().for_each(|lane| {
+            let old = match cells.get(address.word(bases.lane(lane)) as usize) {
                 Some(cell) => {
-                    N::atomic(cell, operator, values.lane(lane), expected.lane(lane), is_contended)
+                    update(cell, operator, values.lane(lane), expected.lane(lane), is_contended)
                 }
-                None => N::word(0),
+                None => 0,
             };
             if let Some(results) = results {
                 results.set_lane(lane, old);
@@ -33,4 +36,38 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             turn.pass_on();
         }
     }
+}
+
+/// Applies an atomic operation, and returns the word that was there. Unless `is_contended`, no other
+/// thread uses the cell meanwhile.
+#[inline(always)]
+fn update(
+    cell: &AtomicU32,
+    operator: AtomicOperator,
+    value: u32,
+    expected: u32,
+    is_contended: bool,
+) -> u32 {
+    let updated = |old: u32| match operator {
+        AtomicOperator::Load => old,
+        AtomicOperator::Exchange => value,
+        AtomicOperator::CompareExchange if old == expected => value,
+        AtomicOperator::CompareExchange => old,
+        AtomicOperator::Add => old.wrapping_add(value),
+        AtomicOperator::And => old & value,
+        AtomicOperator::Or => old | value,
+        AtomicOperator::Xor => old ^ value,
+        AtomicOperator::MinUnsigned => old.min(value),
+        AtomicOperator::MaxUnsigned => old.max(value),
+        AtomicOperator::MinSigned => (old as i32).min(value as i32) as u32,
+        AtomicOperator::MaxSigned => (old as i32).max(value as i32) as u32,
+    };
+    if is_contended {
+        // An update that changes nothing need not take the cache line from the other cores.
+        let changed = |old: u32| Some(updated(old)).filter(|&new| new != old);
+        return cell.fetch_update(Relaxed, Relaxed, changed).unwrap_or_else(|old| old);
+    }
+    let old = cell.load(Relaxed);
+    cell.store(updated(old), Relaxed);
+    old
 }

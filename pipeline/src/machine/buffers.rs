@@ -5,11 +5,14 @@
 
 use std::array::from_fn;
 use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::registers::Row;
 use super::watcher::Access;
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
+use crate::memory::{read_run, write_run};
 use crate::numbers::Numbers;
 use crate::program::{Address, Instruction, Register};
 
@@ -34,13 +37,13 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             Instruction::StoreHalf { address, .. } => (Access::Write, address, 2),
             Instruction::Atomic(atomic) => (Access::Atomic, &atomic.address, 4),
             Instruction::Barrier(spaces) => {
-                return self.watcher.barrier(step, &self.active, *spaces);
+                return self.watcher.barrier(step, &self.control.active, *spaces);
             }
             _ => return,
         };
         let bases = self.registers.row(address.base);
-        for lane in self.active.lanes() {
-            let start = u64::from(N::bits(bases.lane(lane))) + u64::from(address.offset);
+        for lane in self.control.active.lanes() {
+            let start = u64::from(bases.lane(lane)) + u64::from(address.offset);
             self.watcher.access(step, lane, access, address.buffer, start..start + size as u64);
         }
     }
@@ -48,16 +51,16 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     /// The index of each lane's word, for one block.
     #[inline(always)]
     fn words_at(&self, address: Address, block: usize) -> Block<u32> {
-        self.row(address.base).block_as(block, |base| address.word(N::bits(base)))
+        self.row(address.base).block_as(block, |base| address.word(base))
     }
 
     #[inline(always)]
     pub(super) fn load(&self, address: Address, results: &[Register]) {
         if address.base.is_uniform() {
             let cells = self.resources.buffers[address.buffer as usize];
-            let first = address.word(N::bits(self.row(address.base).lane(0))) as usize;
+            let first = address.word(self.row(address.base).lane(0)) as usize;
             for (index, &result) in (first..).zip(results) {
-                self.row(result).set_uniform(cells.get(index).map_or(N::word(0), N::load));
+                self.row(result).set_uniform(cells.get(index).map_or(0, |cell| cell.load(Relaxed)));
             }
             return;
         }
@@ -77,14 +80,8 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             || {
                 let cells = self.resources.buffers[address.buffer as usize];
                 let columns = results.map(|result| self.row(result));
-                for (block, active) in self.active.blocks() {
-                    load_block::<N, K>(
-                        cells,
-                        &self.words_at(address, block),
-                        active,
-                        columns,
-                        block,
-                    );
+                for (block, active) in self.control.active.blocks() {
+                    load_block::<K>(cells, &self.words_at(address, block), active, columns, block);
                 }
             },
         );
@@ -108,22 +105,16 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
 
         // Of the lanes that store to one place, the last decides.
         if address.base.is_uniform() {
-            let Some(lane) = self.active.last() else { return };
-            let first = address.word(N::bits(self.row(address.base).lane(0)));
-            return store_element::<N, K>(cells, first, columns.map(|column| column.lane(lane)));
+            let Some(lane) = self.control.active.last() else { return };
+            let first = address.word(self.row(address.base).lane(0));
+            return store_element::<K>(cells, first, columns.map(|column| column.lane(lane)));
         }
 
         self.vectorizer.run(
             #[inline(always)]
             || {
-                for (block, active) in self.active.blocks() {
-                    store_block::<N, K>(
-                        cells,
-                        &self.words_at(address, block),
-                        active,
-                        columns,
-                        block,
-                    );
+                for (block, active) in self.control.active.blocks() {
+                    store_block::<K>(cells, &self.words_at(address, block), active, columns, block);
                 }
             },
         );
@@ -134,11 +125,13 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let cells = self.resources.buffers[address.buffer as usize];
         let bases = self.row(address.base);
         let values = self.row(value);
-        for lane in self.active.lanes() {
-            let base = N::bits(bases.lane(lane));
+        for lane in self.control.active.lanes() {
+            let base = bases.lane(lane);
             if let Some(cell) = cells.get(address.word(base) as usize) {
-                let is_upper = base.wrapping_add(address.offset) & 2 != 0;
-                N::store_half(cell, is_upper, values.lane(lane));
+                let shift = 8 * (base.wrapping_add(address.offset) & 2);
+                let half = (values.lane(lane) & 0xffff) << shift;
+                let replace = |old: u32| Some((old & !(0xffff << shift)) | half);
+                let _always_ok = cell.fetch_update(Relaxed, Relaxed, replace);
             }
         }
     }
@@ -162,34 +155,34 @@ fn has_stride(words: &Block<u32>, active: u64, stride: u32) -> bool {
 
 /// The cells of `count` elements of `K` words, if all are in bounds.
 #[inline(always)]
-fn elements<Cell, const K: usize>(cells: &[Cell], first: u32, count: usize) -> Option<&[Cell]> {
+fn elements<const K: usize>(cells: &[AtomicU32], first: u32, count: usize) -> Option<&[AtomicU32]> {
     cells.get(first as usize..first as usize + count * K)
 }
 
 #[inline(always)]
-fn load_element<N: Numbers, const K: usize>(cells: &[N::Cell], first: u32) -> [N::Word; K] {
-    match elements::<_, K>(cells, first, 1) {
-        Some(element) => from_fn(|part| N::load(&element[part])),
-        None => [N::word(0); K],
+fn load_element<const K: usize>(cells: &[AtomicU32], first: u32) -> [u32; K] {
+    match elements::<K>(cells, first, 1) {
+        Some(element) => from_fn(|part| element[part].load(Relaxed)),
+        None => [0; K],
     }
 }
 
 #[inline(always)]
-fn store_element<N: Numbers, const K: usize>(cells: &[N::Cell], first: u32, words: [N::Word; K]) {
-    if let Some(element) = elements::<_, K>(cells, first, 1) {
+fn store_element<const K: usize>(cells: &[AtomicU32], first: u32, words: [u32; K]) {
+    if let Some(element) = elements::<K>(cells, first, 1) {
         for (cell, word) in element.iter().zip(words) {
-            N::store(cell, word);
+            cell.store(word, Relaxed);
         }
     }
 }
 
 /// Loads, for each active lane of a block, the `K` words from `words[lane]` on.
 #[inline(always)]
-fn load_block<N: Numbers, const K: usize>(
-    cells: &[N::Cell],
+fn load_block<const K: usize>(
+    cells: &[AtomicU32],
     words: &Block<u32>,
     active: u64,
-    columns: [Row<N::Word>; K],
+    columns: [Row<u32>; K],
     block: usize,
 ) {
     let lanes = extent(active);
@@ -197,7 +190,7 @@ fn load_block<N: Numbers, const K: usize>(
 
     // One element for all.
     if has_stride(words, active, 0) {
-        for (column, word) in columns.into_iter().zip(load_element::<N, K>(cells, first)) {
+        for (column, word) in columns.into_iter().zip(load_element::<K>(cells, first)) {
             column.set_block(block, |_| word);
         }
         return;
@@ -205,11 +198,11 @@ fn load_block<N: Numbers, const K: usize>(
 
     // Consecutive elements: copy the run, and deal its words to the columns.
     if has_stride(words, active, K as u32)
-        && let Some(run) = elements::<_, K>(cells, first, lanes.len())
+        && let Some(run) = elements::<K>(cells, first, lanes.len())
     {
-        let mut elements = [[N::word(0); K]; BLOCK];
-        N::load_run(run, elements[lanes].as_flattened_mut());
-        let mut dealt = [[N::word(0); BLOCK]; K];
+        let mut elements = [[0; K]; BLOCK];
+        read_run(run, elements[lanes].as_flattened_mut());
+        let mut dealt = [[0; BLOCK]; K];
         for (lane, element) in elements.iter().enumerate() {
             for part in 0..K {
                 dealt[part][lane] = element[part];
@@ -224,7 +217,7 @@ fn load_block<N: Numbers, const K: usize>(
     // A gather.
     let columns = columns.map(|column| column.cells_of(block));
     for lane in lanes_of(active) {
-        for (column, word) in columns.into_iter().zip(load_element::<N, K>(cells, words[lane])) {
+        for (column, word) in columns.into_iter().zip(load_element::<K>(cells, words[lane])) {
             column[lane].set(word);
         }
     }
@@ -232,15 +225,15 @@ fn load_block<N: Numbers, const K: usize>(
 
 /// Stores, for each active lane of a block, its `K` words from `words[lane]` on.
 #[inline(always)]
-fn store_block<N: Numbers, const K: usize>(
-    cells: &[N::Cell],
+fn store_block<const K: usize>(
+    cells: &[AtomicU32],
     words: &Block<u32>,
     active: u64,
-    columns: [Row<N::Word>; K],
+    columns: [Row<u32>; K],
     block: usize,
 ) {
     let lanes = extent(active);
-    let mut values = [[N::word(0); BLOCK]; K];
+    let mut values = [[0; BLOCK]; K];
     for (values, column) in values.iter_mut().zip(columns) {
         *values = column.block(block);
     }
@@ -248,19 +241,19 @@ fn store_block<N: Numbers, const K: usize>(
     // Consecutive elements, with no lane missing between them.
     if active.count_ones() as usize == lanes.len()
         && has_stride(words, active, K as u32)
-        && let Some(run) = elements::<_, K>(cells, words[lanes.start], lanes.len())
+        && let Some(run) = elements::<K>(cells, words[lanes.start], lanes.len())
     {
-        let mut elements = [[N::word(0); K]; BLOCK];
+        let mut elements = [[0; K]; BLOCK];
         for (lane, element) in elements.iter_mut().enumerate() {
             for part in 0..K {
                 element[part] = values[part][lane];
             }
         }
-        return N::store_run(run, elements[lanes].as_flattened());
+        return write_run(run, elements[lanes].as_flattened());
     }
 
     // A scatter.
     for lane in lanes_of(active) {
-        store_element::<N, K>(cells, words[lane], from_fn(|part| values[part][lane]));
+        store_element::<K>(cells, words[lane], from_fn(|part| values[part][lane]));
     }
 }

@@ -32,10 +32,26 @@ impl Mask {
         self.occupied = self.occupied & !(1 << block) | u64::from(bits != 0) << block;
     }
 
+    /// The lanes of one block.
+    #[inline(always)]
+    pub(crate) fn block(&self, block: usize) -> u64 {
+        self.bits[block % self.bits.len()]
+    }
+
+    pub(crate) fn contains(&self, lane: usize) -> bool {
+        self.block(lane / BLOCK) >> (lane % BLOCK) & 1 == 1
+    }
+
+    /// Each block that has a lane.
+    #[inline(always)]
+    pub(crate) fn occupied_blocks(&self) -> impl Iterator<Item = usize> + use<> {
+        lanes_of(self.occupied)
+    }
+
     /// Each block that has a lane, and its lanes.
     #[inline(always)]
     pub(crate) fn blocks(&self) -> impl Iterator<Item = (usize, u64)> {
-        lanes_of(self.occupied).map(|block| (block, self.bits[block % self.bits.len()]))
+        self.occupied_blocks().map(|block| (block, self.block(block)))
     }
 
     /// Each lane, from the lowest.

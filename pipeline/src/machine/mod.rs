@@ -1,6 +1,7 @@
 //! The machine that runs a program on one batch of invocations at a time.
 //!
-//! It is generic over its [`Numbers`], and over the [`Watcher`] of its memory.
+//! Its words are plain bits. It is generic over their arithmetic, the [`Numbers`], and over the
+//! [`Watcher`] of its memory. The machine in `bounds` has other words, and shares its [`Control`].
 
 mod atomics;
 mod buffers;
@@ -15,22 +16,23 @@ mod textures;
 mod watcher;
 
 use std::cell::Cell;
+use std::sync::atomic::AtomicU32;
 
 use refrast_reference::simd::Vectorizer;
 
-use self::control::Waiting;
+pub(crate) use self::control::{Control, Datapath, Outcomes};
 pub(crate) use self::mask::Mask;
 use self::registers::{Registers, Row, Vectors};
 pub(crate) use self::watcher::{Nobody, Watcher};
 use crate::Error;
-use crate::lanes::VECTOR;
+use crate::lanes::{VECTOR, bits_where, lanes_of};
 use crate::numbers::{Lanewise, Numbers};
-use crate::program::{Instruction, OUT_OF_BOUNDS, Program, Register, Site, Step};
+use crate::program::{Instruction, Move, OUT_OF_BOUNDS, Program, Register, Site, Step};
 use crate::texture::{Sampler, View};
 
 /// The variables of a program, in the order of its interface.
-pub(crate) struct Resources<'a, C> {
-    pub(crate) buffers: Vec<&'a [C]>,
+pub(crate) struct Resources<'a> {
+    pub(crate) buffers: Vec<&'a [AtomicU32]>,
     pub(crate) textures: &'a [View],
     pub(crate) samplers: &'a [Sampler],
 }
@@ -56,59 +58,49 @@ pub(crate) enum Halt {
 
 /// A program with the registers of one batch.
 pub(crate) struct Machine<'a, N: Numbers, W> {
-    program: &'a Program,
+    control: Control<'a>,
     numbers: N,
     watcher: W,
     vectorizer: Vectorizer,
-    resources: Resources<'a, N::Cell>,
-    registers: Registers<N::Word>,
+    resources: Resources<'a>,
+    registers: Registers<u32>,
     /// A row for each scalar of an invocation's arrays.
-    private: Registers<N::Word>,
-    active: Mask,
-    /// The vectors that arithmetic covers: `active.vectors()`.
-    vectors: u64,
-    /// The lanes that have jumped ahead, with the nearest label last.
-    waiting: Vec<Waiting>,
-    /// For each loop, how many instructions the batch had run when it last entered.
-    entered_at: Vec<u64>,
+    private: Registers<u32>,
 }
 
 impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
     pub(crate) fn new(
         program: &'a Program,
-        resources: Resources<'a, N::Cell>,
+        resources: Resources<'a>,
         numbers: N,
         watcher: W,
     ) -> Result<Self, Error> {
-        let registers = Registers::new(program.vector_count, N::word(0))?;
+        let registers = Registers::new(program.vector_count, 0)?;
         for &(register, bits) in &program.code.constants {
-            registers.row(register).set_uniform(N::word(bits));
+            registers.row(register).set_uniform(bits);
         }
         let private_vectors = program.interface.private_slots as usize * program.lanes / VECTOR;
         Ok(Self {
-            program,
+            control: Control::new(program),
             numbers,
             watcher,
             vectorizer: Vectorizer::current(),
             resources,
             registers,
-            private: Registers::new(private_vectors, N::word(0))?,
-            active: Mask::default(),
-            vectors: 0,
-            waiting: Vec::new(),
-            entered_at: vec![0; program.labels.len()],
+            private: Registers::new(private_vectors, 0)?,
         })
     }
 
     /// The words to which the caller writes an input: one for each lane, or one vector if all agree.
-    pub(crate) fn input(&self, register: Register) -> &[Cell<N::Word>] {
-        let lanes = if register.is_uniform() { VECTOR } else { self.program.lanes };
+    pub(crate) fn input(&self, register: Register) -> &[Cell<u32>] {
+        let lanes = if register.is_uniform() { VECTOR } else { self.control.program.lanes };
         &self.registers.row(register).words()[..lanes]
     }
 
     /// Computes what is the same for the whole pass, once its inputs are set.
     pub(crate) fn run_prologue(&mut self, turn: &mut dyn Turn) {
-        let _has_no_loop = self.run_steps(&self.program.code.prologue, Mask::first(1), 0, turn);
+        let _has_no_loop =
+            self.run_steps(&self.control.program.code.prologue, Mask::first(1), 0, turn);
     }
 
     /// Runs the body in these `lanes`. A loop may go on until the batch has run `budget`
@@ -119,7 +111,7 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
         budget: u64,
         turn: &mut dyn Turn,
     ) -> Result<(), Halt> {
-        self.run_steps(&self.program.code.body, lanes, budget, turn)
+        self.run_steps(&self.control.program.code.body, lanes, budget, turn)
     }
 
     #[inline(never)]
@@ -130,100 +122,15 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
         budget: u64,
         turn: &mut dyn Turn,
     ) -> Result<(), Halt> {
-        self.waiting.clear();
-        self.active = lanes;
-        self.vectors = self.active.vectors();
+        self.control.start(lanes);
         self.vectorizer.run(
             #[inline(always)]
             || self.interpret(steps, budget, turn),
         )
     }
 
-    /// The interpreter's loop. Arithmetic is inlined here, and the longer instructions are calls.
     #[inline(always)]
-    fn interpret(&mut self, steps: &[Step], budget: u64, turn: &mut dyn Turn) -> Result<(), Halt> {
-        let mut next = 0;
-        let mut executed = 0;
-        while let Some(step) = steps.get(next) {
-            let position = next;
-            next += 1;
-            executed += 1;
-            self.watch(position, &step.instruction);
-
-            match step.instruction {
-                Instruction::Unary { operator, result, operand } => {
-                    self.numbers.unary(operator, self.lanewise(result, [self.row(operand)]));
-                }
-                Instruction::Binary { operator, result, left, right } => {
-                    let operands = [self.row(left), self.row(right)];
-                    self.numbers.binary(operator, self.lanewise(result, operands));
-                }
-                Instruction::Select { result, condition, accept, reject } => {
-                    let operands = [self.row(condition), self.row(accept), self.row(reject)];
-                    self.lanewise(result, operands)
-                        .map(|[condition, accept, reject]| N::select(condition, accept, reject));
-                }
-                Instruction::Index { result, base, index, count, stride } => {
-                    let operands = [self.row(base), self.row(index), self.row(count)];
-                    self.lanewise(result, operands).map(|[base, index, count]| {
-                        N::word(element(N::bits(base), N::bits(index), N::bits(count), stride))
-                    });
-                }
-                Instruction::Pick { result, index, ref options } => {
-                    self.pick(result, index, options);
-                }
-
-                Instruction::Load { address, ref results } => self.load(address, results),
-                Instruction::Store { address, ref values } => self.store(address, values),
-                Instruction::StoreHalf { address, value } => self.store_half(address, value),
-                Instruction::Atomic(ref atomic) => self.atomic(atomic, turn),
-                Instruction::Barrier(_) => {}
-
-                Instruction::LoadPrivate { slot, result } => self.load_private(slot, result),
-                Instruction::StorePrivate { slot, value } => self.store_private(slot, value),
-                Instruction::ClearPrivate { first, count } => self.clear_private(first, count),
-
-                Instruction::LoadTexel { ref texel, results } => self.load_texel(texel, results),
-                Instruction::StoreTexel { ref texel, values } => self.store_texel(texel, values),
-                Instruction::Sample { ref lookup, results } => self.sample(lookup, results),
-                Instruction::TextureSize { texture, axis, level, result } => {
-                    self.texture_size(texture, axis, level, result);
-                }
-
-                Instruction::QuadSwizzle { result, value, pixels } => {
-                    self.quad_swizzle(result, value, pixels);
-                }
-                Instruction::Ballot { result, predicate } => self.ballot(result, predicate),
-                Instruction::Shuffle { result, value, lane } => self.shuffle(result, value, lane),
-                Instruction::Scan { operator, scan, result, value } => {
-                    self.scan(operator, scan, result, value);
-                }
-
-                Instruction::Jump { condition, label, ref moves } => {
-                    next = self.jump(condition, label, moves).unwrap_or(next);
-                }
-                Instruction::Label(_) => self.resume(position),
-                Instruction::Loop { head, ref moves } => {
-                    self.entered_at[head.0 as usize] = executed;
-                    self.move_all(moves);
-                }
-                Instruction::Repeat { head, ref moves } => {
-                    if executed > budget {
-                        return Err(Halt::EndlessLoop(self.endless_loop(position, executed)));
-                    }
-                    if turn.is_cancelled() {
-                        return Err(Halt::Cancelled);
-                    }
-                    self.move_all(moves);
-                    next = self.position_of(head) + 1;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn row(&self, register: Register) -> Row<'_, N::Word> {
+    fn row(&self, register: Register) -> Row<'_, u32> {
         self.registers.row(register)
     }
 
@@ -232,16 +139,117 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
     fn lanewise<'s, const K: usize>(
         &'s self,
         result: Register,
-        operands: [Row<'s, N::Word>; K],
-    ) -> Vectors<'s, N::Word, K> {
-        let vectors = if result.is_uniform() { 1 } else { self.vectors };
+        operands: [Row<'s, u32>; K],
+    ) -> Vectors<'s, u32, K> {
+        let vectors = if result.is_uniform() { 1 } else { self.control.vectors };
         Vectors { operands, result: self.row(result), vectors }
     }
 
     /// Copies `source` to `target` in the active lanes, and maybe in others.
     #[inline(always)]
-    fn copy(&self, target: Register, source: Row<N::Word>) {
+    fn copy(&self, target: Register, source: Row<u32>) {
         self.lanewise(target, [source]).map(|[word]| word);
+    }
+}
+
+impl<'a, N: Numbers, W: Watcher> Datapath<'a> for Machine<'a, N, W> {
+    const MAY_DOUBT: bool = false;
+
+    #[inline(always)]
+    fn control(&mut self) -> &mut Control<'a> {
+        &mut self.control
+    }
+
+    /// Arithmetic is inlined here, and the longer instructions are calls.
+    #[inline(always)]
+    fn compute(&mut self, position: usize, step: &Step, turn: &mut dyn Turn) {
+        self.watch(position, &step.instruction);
+        match step.instruction {
+            Instruction::Unary { operator, result, operand } => {
+                self.numbers.unary(operator, self.lanewise(result, [self.row(operand)]));
+            }
+            Instruction::Binary { operator, result, left, right } => {
+                let operands = [self.row(left), self.row(right)];
+                self.numbers.binary(operator, self.lanewise(result, operands));
+            }
+            Instruction::Select { result, condition, accept, reject } => {
+                let operands = [self.row(condition), self.row(accept), self.row(reject)];
+                self.lanewise(result, operands).map(
+                    |[condition, accept, reject]| if condition != 0 { accept } else { reject },
+                );
+            }
+            Instruction::Index { result, base, index, count, stride } => {
+                let operands = [self.row(base), self.row(index), self.row(count)];
+                self.lanewise(result, operands)
+                    .map(|[base, index, count]| element(base, index, count, stride));
+            }
+            Instruction::Pick { result, index, ref options } => {
+                self.pick(result, index, options);
+            }
+
+            Instruction::Load { address, ref results } => self.load(address, results),
+            Instruction::Store { address, ref values } => self.store(address, values),
+            Instruction::StoreHalf { address, value } => self.store_half(address, value),
+            Instruction::Atomic(ref atomic) => self.atomic(atomic, turn),
+            Instruction::Barrier(_) => {}
+
+            Instruction::LoadPrivate { slot, result } => self.load_private(slot, result),
+            Instruction::StorePrivate { slot, value } => self.store_private(slot, value),
+            Instruction::ClearPrivate { first, count } => self.clear_private(first, count),
+
+            Instruction::LoadTexel { ref texel, results } => self.load_texel(texel, results),
+            Instruction::StoreTexel { ref texel, values } => self.store_texel(texel, values),
+            Instruction::Sample { ref lookup, results } => self.sample(lookup, results),
+            Instruction::TextureSize { texture, axis, level, result } => {
+                self.texture_size(texture, axis, level, result);
+            }
+
+            Instruction::QuadSwizzle { result, value, pixels } => {
+                self.quad_swizzle(result, value, pixels);
+            }
+            Instruction::Ballot { result, predicate } => self.ballot(result, predicate),
+            Instruction::Shuffle { result, value, lane } => self.shuffle(result, value, lane),
+            Instruction::Scan { operator, scan, result, value } => {
+                self.scan(operator, scan, result, value);
+            }
+
+            Instruction::Jump { .. }
+            | Instruction::Label(_)
+            | Instruction::Loop { .. }
+            | Instruction::Repeat { .. } => {}
+        }
+    }
+
+    #[inline(always)]
+    fn unanimous(&self, condition: Register) -> Option<bool> {
+        condition.is_uniform().then(|| self.row(condition).lane(0) != 0)
+    }
+
+    #[inline(always)]
+    fn outcomes(&mut self, condition: Register, block: usize) -> Outcomes {
+        let conditions = self.row(condition).block(block);
+        let is_true = bits_where(|lane| conditions[lane] != 0);
+        Outcomes { may_be_true: is_true, may_be_false: !is_true }
+    }
+
+    #[inline(always)]
+    fn move_all(&mut self, moves: &[Move]) {
+        for &Move { target, source } in moves {
+            self.copy(target, self.row(source));
+        }
+    }
+
+    /// Lanes that arrive apart have parted at a varying condition, so every target is varying.
+    #[inline(always)]
+    fn move_beside(&mut self, moves: &[Move], leaving: &Mask, _arrived: &Mask) {
+        for &Move { target, source } in moves {
+            let targets = self.row(target);
+            let sources = self.row(source);
+            for vector in lanes_of(self.control.vectors) {
+                let words = sources.vector(vector);
+                targets.update(vector, leaving.vector(vector), |lane, _| words[lane]);
+            }
+        }
     }
 }
 

@@ -13,7 +13,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(always)]
     pub(super) fn pick(&self, result: Register, index: Register, options: &[Register]) {
         let indices = self.row(index);
-        let option = |index| options.get(N::bits(index) as usize).map(|&option| self.row(option));
+        let option = |index| options.get(index as usize).map(|&option| self.row(option));
         if index.is_uniform() {
             return self.copy_or_clear(result, option(indices.lane(0)));
         }
@@ -24,7 +24,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         self.copy_or_clear(result, None);
         for (place, &option) in (0..).zip(options) {
             self.lanewise(result, [indices, self.row(option), self.row(result)])
-                .map(|[index, new, old]| if N::bits(index) == place { new } else { old });
+                .map(|[index, new, old]| if index == place { new } else { old });
         }
     }
 
@@ -45,9 +45,9 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             return self.scatter(slot, values);
         }
         let Some(row) = self.private_row(slot, self.row(slot.base).lane(0)) else { return };
-        for vector in lanes_of(self.vectors) {
+        for vector in lanes_of(self.control.vectors) {
             let words = values.vector(vector);
-            row.update(vector, self.active.vector(vector), |lane, _| words[lane]);
+            row.update(vector, self.control.active.vector(vector), |lane, _| words[lane]);
         }
     }
 
@@ -55,29 +55,29 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(always)]
     pub(super) fn clear_private(&self, first: u32, count: u32) {
         for slot in first..first + count {
-            for vector in lanes_of(self.vectors) {
-                self.slot_row(slot).update(vector, !0, |_, _| N::word(0));
+            for vector in lanes_of(self.control.vectors) {
+                self.slot_row(slot).update(vector, !0, |_, _| 0);
             }
         }
     }
 
     #[inline(always)]
-    fn slot_row(&self, slot: u32) -> Row<'_, N::Word> {
-        self.private.row(Register::at(slot * (self.program.lanes / VECTOR) as u32, true))
+    fn slot_row(&self, slot: u32) -> Row<'_, u32> {
+        self.private.row(Register::at(slot * (self.control.program.lanes / VECTOR) as u32, true))
     }
 
     /// The row of `slot` where its base is `base`, unless that is out of bounds.
     #[inline(always)]
-    fn private_row(&self, slot: Slot, base: N::Word) -> Option<Row<'_, N::Word>> {
-        let slot = N::bits(base).wrapping_add(slot.offset);
-        (slot < self.program.interface.private_slots).then(|| self.slot_row(slot))
+    fn private_row(&self, slot: Slot, base: u32) -> Option<Row<'_, u32>> {
+        let slot = base.wrapping_add(slot.offset);
+        (slot < self.control.program.interface.private_slots).then(|| self.slot_row(slot))
     }
 
     #[inline(always)]
-    fn copy_or_clear(&self, result: Register, source: Option<Row<N::Word>>) {
+    fn copy_or_clear(&self, result: Register, source: Option<Row<u32>>) {
         match source {
             Some(source) => self.copy(result, source),
-            None => self.lanewise(result, [self.row(result)]).map(|_| N::word(0)),
+            None => self.lanewise(result, [self.row(result)]).map(|_| 0),
         }
     }
 
@@ -86,20 +86,20 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     fn gather<'s>(
         &'s self,
         result: Register,
-        indices: Row<N::Word>,
-        row_of: impl Fn(N::Word) -> Option<Row<'s, N::Word>>,
+        indices: Row<u32>,
+        row_of: impl Fn(u32) -> Option<Row<'s, u32>>,
     ) {
         let results = self.row(result);
-        self.active.lanes().for_each(|lane| {
+        self.control.active.lanes().for_each(|lane| {
             let row = row_of(indices.lane(lane));
-            results.set_lane(lane, row.map_or(N::word(0), |row| row.lane(lane)));
+            results.set_lane(lane, row.map_or(0, |row| row.lane(lane)));
         });
     }
 
     #[inline(never)]
-    fn scatter(&self, slot: Slot, values: Row<N::Word>) {
+    fn scatter(&self, slot: Slot, values: Row<u32>) {
         let bases = self.row(slot.base);
-        self.active.lanes().for_each(|lane| {
+        self.control.active.lanes().for_each(|lane| {
             if let Some(row) = self.private_row(slot, bases.lane(lane)) {
                 row.set_lane(lane, values.lane(lane));
             }

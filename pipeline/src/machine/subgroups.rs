@@ -2,7 +2,6 @@
 
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, lanes_of};
-use crate::limits::SUBGROUP_SIZE;
 use crate::numbers::Numbers;
 use crate::program::{Binary, Register, Scan};
 
@@ -28,8 +27,8 @@ impl Subgroup {
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     fn subgroups(&self) -> impl Iterator<Item = Subgroup> {
-        self.active.blocks().flat_map(|(block, bits)| {
-            let firsts = (0..BLOCK).step_by(SUBGROUP_SIZE as usize);
+        self.control.active.blocks().flat_map(|(block, bits)| {
+            let firsts = (0..BLOCK).step_by(self.control.program.subgroup_size);
             firsts.map(move |lane| Subgroup {
                 first: block * BLOCK + lane,
                 active: (bits >> lane) as u32,
@@ -41,12 +40,12 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     pub(super) fn quad_swizzle(&self, result: Register, value: Register, pixels: [u8; 4]) {
         let values = self.row(value);
         let results = self.row(result);
-        for vector in lanes_of(self.vectors) {
+        for vector in lanes_of(self.control.vectors) {
             let words = values.vector(vector);
-            let active = self.active.vector(vector);
+            let active = self.control.active.vector(vector);
             results.update(vector, !0, |lane, _| {
                 let source = lane & !3 | usize::from(pixels[lane % 4] % 4);
-                if active >> source & 1 == 1 { words[source] } else { N::word(0) }
+                if active >> source & 1 == 1 { words[source] } else { 0 }
             });
         }
     }
@@ -56,9 +55,9 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let predicates = self.row(predicate);
         let results = self.row(result);
         for subgroup in self.subgroups() {
-            let agreeing = subgroup.lanes().filter(|&lane| N::may_be(predicates.lane(lane), true));
+            let agreeing = subgroup.lanes().filter(|&lane| predicates.lane(lane) != 0);
             let votes = agreeing.map(|lane| 1 << (lane - subgroup.first)).sum();
-            subgroup.lanes().for_each(|lane| results.set_lane(lane, N::word(votes)));
+            subgroup.lanes().for_each(|lane| results.set_lane(lane, votes));
         }
     }
 
@@ -70,8 +69,8 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         for subgroup in self.subgroups() {
             for lane in subgroup.lanes() {
                 // An inactive lane holds what an earlier batch left, which depends on the threads.
-                let source = subgroup.lane(N::bits(ids.lane(lane)));
-                results.set_lane(lane, source.map_or(N::word(0), |source| values.lane(source)));
+                let source = subgroup.lane(ids.lane(lane));
+                results.set_lane(lane, source.map_or(0, |source| values.lane(source)));
             }
         }
     }
@@ -90,7 +89,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
                     pair[0]
                 });
                 let scanned = match scan {
-                    Scan::Exclusive { identity } => total.unwrap_or(N::word(identity)),
+                    Scan::Exclusive { identity } => total.unwrap_or(identity),
                     Scan::Inclusive | Scan::All => inclusive,
                 };
                 results.set_lane(lane, scanned);

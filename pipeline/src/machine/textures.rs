@@ -17,8 +17,8 @@ struct TexelOperands {
 
 impl TexelOperands {
     #[inline(always)]
-    fn read<N: Numbers>(registers: &Registers<N::Word>, texel: &Texel, block: usize) -> Self {
-        let bits = |register| registers.row(register).block_as(block, N::bits);
+    fn read(registers: &Registers<u32>, texel: &Texel, block: usize) -> Self {
+        let bits = |register| registers.row(register).block(block);
         let [x, y, z] = texel.coordinates;
         Self {
             coordinates: [bits(x), bits(y), bits(z)],
@@ -40,14 +40,14 @@ impl TexelOperands {
 }
 
 #[inline(always)]
-fn write_texels<N: Numbers>(
-    registers: &Registers<N::Word>,
+fn write_texels(
+    registers: &Registers<u32>,
     results: [Register; 4],
     block: usize,
     texels: &[Block<u32>; 4],
 ) {
     for (result, channel) in results.into_iter().zip(texels) {
-        registers.row(result).set_block(block, |lane| N::word(channel[lane]));
+        registers.row(result).set_block(block, |lane| channel[lane]);
     }
 }
 
@@ -60,10 +60,10 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
             #[inline(always)]
             || {
                 let mut texels = [[0; BLOCK]; 4];
-                for (block, active) in self.active.blocks() {
-                    let operands = TexelOperands::read::<N>(registers, texel, block);
+                for (block, active) in self.control.active.blocks() {
+                    let operands = TexelOperands::read(registers, texel, block);
                     view.load(&operands.addresses(), active, &mut texels);
-                    write_texels::<N>(registers, results, block, &texels);
+                    write_texels(registers, results, block, &texels);
                 }
             },
         );
@@ -72,9 +72,9 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     #[inline(never)]
     pub(super) fn store_texel(&self, texel: &Texel, values: [Register; 4]) {
         let view = &self.resources.textures[texel.texture as usize];
-        for (block, active) in self.active.blocks() {
-            let operands = TexelOperands::read::<N>(&self.registers, texel, block);
-            let texels = values.map(|value| self.row(value).block_as(block, N::bits));
+        for (block, active) in self.control.active.blocks() {
+            let operands = TexelOperands::read(&self.registers, texel, block);
+            let texels = values.map(|value| self.row(value).block(block));
             view.store(&operands.addresses(), active, texels.each_ref());
         }
     }
@@ -84,8 +84,8 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let view = &self.resources.textures[lookup.texture as usize];
         let sampler = &self.resources.samplers[lookup.sampler as usize];
         let mut texels = [[0; BLOCK]; 4];
-        for (block, active) in self.active.blocks() {
-            let bits = |register| self.registers.row(register).block_as(block, N::bits);
+        for (block, active) in self.control.active.blocks() {
+            let bits = |register| self.registers.row(register).block(block);
             let coordinates = lookup.coordinates.map(bits);
             let reference = lookup.reference.map(bits);
             let level;
@@ -112,14 +112,14 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
                 clamp_to_edge: lookup.clamp_to_edge,
             };
             view.sample(sampler, &lookups, active, &mut texels);
-            write_texels::<N>(&self.registers, results, block, &texels);
+            write_texels(&self.registers, results, block, &texels);
         }
     }
 
     #[inline(never)]
     pub(super) fn texture_size(&self, texture: u32, axis: u8, level: Register, result: Register) {
         let view = &self.resources.textures[texture as usize];
-        let extent = |[level]: [N::Word; 1]| N::word(view.size(N::bits(level))[usize::from(axis)]);
+        let extent = |[level]: [u32; 1]| view.size(level)[usize::from(axis)];
         self.lanewise(result, [self.row(level)]).map(extent);
     }
 }

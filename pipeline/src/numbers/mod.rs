@@ -1,7 +1,6 @@
-//! The kinds of number that a program can run on.
+//! The arithmetic that a program can run on.
 //!
-//! The machine knows control flow and addresses, and asks a [`Numbers`] for all arithmetic. So the
-//! same program and machine serve [`Exact`] words, and words that carry more, such as a bound.
+//! The machine knows control flow and memory, and asks a [`Numbers`] for each operation.
 
 mod exact;
 mod operations;
@@ -10,8 +9,7 @@ mod scalar;
 pub(crate) use exact::Exact;
 pub(crate) use scalar::canonical;
 
-use crate::lanes::Block;
-use crate::program::{AtomicOperator, Binary, Unary};
+use crate::program::{Binary, Unary};
 
 /// The `K` operands and the result of one instruction, in each of its lanes.
 ///
@@ -37,64 +35,11 @@ impl<W: Copy, const K: usize> Lanewise<W, K> for &mut [W; K] {
     }
 }
 
-/// The lanes of a block in which a boolean may be true, and in which it may be false. A number that
-/// is in doubt puts a lane in both, and the lane then takes both sides of a branch.
-#[derive(Clone, Copy)]
-pub(crate) struct Outcomes {
-    pub(crate) may_be_true: u64,
-    pub(crate) may_be_false: u64,
-}
-
-/// Words, their arithmetic, and the shared memory that holds them.
+/// What the operators do to words.
 ///
 /// The machine is compiled for each SIMD level, which reaches only the methods that are inlined.
 pub(crate) trait Numbers {
-    /// One scalar of one lane.
-    type Word: Copy;
-    /// A word that threads share.
-    type Cell;
+    fn unary(&self, operator: Unary, lanes: impl Lanewise<u32, 1>);
 
-    /// The word that is exactly these bits.
-    fn word(bits: u32) -> Self::Word;
-
-    /// The bits of a word that serves as an address or as a texture's operand.
-    fn bits(word: Self::Word) -> u32;
-
-    fn unary(&self, operator: Unary, lanes: impl Lanewise<Self::Word, 1>);
-
-    fn binary(&self, operator: Binary, lanes: impl Lanewise<Self::Word, 2>);
-
-    fn select(condition: Self::Word, accept: Self::Word, reject: Self::Word) -> Self::Word;
-
-    /// Whether a boolean may be `value`.
-    fn may_be(word: Self::Word, value: bool) -> bool;
-
-    /// [`may_be`](Self::may_be) for a block of booleans.
-    fn outcomes(conditions: &Block<Self::Word>) -> Outcomes;
-
-    /// The value at a label, in a lane that has reached it by both sides of a branch.
-    fn join(earlier: Self::Word, later: Self::Word) -> Self::Word;
-
-    fn load(cell: &Self::Cell) -> Self::Word;
-
-    fn store(cell: &Self::Cell, word: Self::Word);
-
-    /// [`load`](Self::load) for slices of one length.
-    fn load_run(cells: &[Self::Cell], words: &mut [Self::Word]);
-
-    /// [`store`](Self::store) for slices of one length.
-    fn store_run(cells: &[Self::Cell], words: &[Self::Word]);
-
-    /// Stores the low 16 bits of `word` in one half of the cell.
-    fn store_half(cell: &Self::Cell, is_upper: bool, word: Self::Word);
-
-    /// Applies an atomic operation, and returns the word that was there. Unless `is_contended`, no
-    /// other thread uses the cell meanwhile.
-    fn atomic(
-        cell: &Self::Cell,
-        operator: AtomicOperator,
-        value: Self::Word,
-        expected: Self::Word,
-        is_contended: bool,
-    ) -> Self::Word;
+    fn binary(&self, operator: Binary, lanes: impl Lanewise<u32, 2>);
 }

@@ -5,7 +5,7 @@
 
 use crate::Error;
 use crate::lanes::{BLOCK, VECTOR};
-use crate::limits::MAX_SCALARS;
+use crate::limits::{MAX_SCALARS, SUBGROUP_SIZE};
 use crate::lower::Lowered;
 use crate::program::{Code, Instruction, Program, Register};
 
@@ -53,7 +53,8 @@ pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Resu
     }
 
     let vector_count = (uniform_count + row_count * row_length) as usize;
-    Ok(Program { code, interface, labels: positions.labels, lanes, vector_count })
+    let subgroup_size = SUBGROUP_SIZE as usize;
+    Ok(Program { code, interface, labels: positions.labels, lanes, vector_count, subgroup_size })
 }
 
 /// Where the labels of a body are.

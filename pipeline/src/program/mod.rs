@@ -31,6 +31,8 @@ pub(crate) struct Program {
     pub(crate) lanes: usize,
     /// The size of the register file.
     pub(crate) vector_count: usize,
+    /// The lanes of a subgroup: a power of two from 4 to a block.
+    pub(crate) subgroup_size: usize,
 }
 
 /// The instructions of a program, and the registers that are set before they run.
@@ -57,6 +59,20 @@ pub(crate) struct Site {
     /// An index into [`Interface::functions`].
     pub(crate) function: u32,
     pub(crate) span: naga::Span,
+    /// Whether the operation is one on `f16` values, and so has their accuracy.
+    pub(crate) is_half: bool,
+    pub(crate) role: Role,
+}
+
+/// The part that an operation has in a built-in function which GPUs compute in several ways.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    #[default]
+    None,
+    /// In `mix`, the product of the start and what the share leaves.
+    MixStart,
+    /// In `mix`, the product of the end and the share.
+    MixEnd,
 }
 
 /// What the numbers in a program's instructions stand for.

@@ -4,7 +4,7 @@ use naga::MathFunction;
 
 use crate::lower::arithmetic::Arithmetic;
 use crate::math::Transcendental;
-use crate::program::{Binary, Register, Unary};
+use crate::program::{Binary, Register, Role, Unary};
 
 /// The result for one component, or `None` if `function` is not one of these.
 pub(super) fn apply(
@@ -121,7 +121,15 @@ fn sign(arithmetic: &mut Arithmetic, value: Register) -> Register {
 fn mix(arithmetic: &mut Arithmetic, start: Register, end: Register, share: Register) -> Register {
     let one = arithmetic.constant(1.0);
     let rest = arithmetic.subtract(one, share);
-    arithmetic.dot(&[start, end], &[rest, share])
+    let mut term = |role, value, weight| {
+        arithmetic.builder.site.role = role;
+        let product = arithmetic.multiply(value, weight);
+        arithmetic.builder.site.role = Role::None;
+        product
+    };
+    let of_start = term(Role::MixStart, start, rest);
+    let of_end = term(Role::MixEnd, end, share);
+    arithmetic.add(of_start, of_end)
 }
 
 /// `t * t * (3 - 2 * t)`, where `t` is how far `value` is from `low` to `high`.

@@ -1,0 +1,69 @@
+//! What bounds take for granted where WGSL promises nothing, or too little to be of use.
+
+use std::fmt;
+
+/// Declares the assumptions, each with the clause that states it.
+macro_rules! assumptions {
+    ($($name:ident: $statement:literal,)*) => {
+        /// Something that a bound takes for granted beyond WGSL. It prints as a clause.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Assumption {
+            $(#[doc = concat!("That ", $statement, ".")] $name,)*
+        }
+
+        impl Assumption {
+            const ALL: &[Self] = &[$(Self::$name),*];
+
+            fn statement(self) -> &'static str {
+                match self {
+                    $(Self::$name => $statement,)*
+                }
+            }
+        }
+    };
+}
+
+assumptions! {
+    Regrouping: "a sum or a product is regrouped only within itself and one invocation, and that makes no new overflow or underflow (our choice)",
+    ZeroQuotient: "0 divided by a number is 0 (IEEE 754)",
+    RootOfZero: "the square root of 0 is 0 (Direct3D)",
+    Infinity: "an infinity that is given compares as one, also in `min` and `max` (IEEE 754)",
+    GuardedIndex: "an index under an undecided condition is in bounds (our choice)",
+    ConsecutiveSubgroups: "a subgroup is consecutive invocations, of the declared size, and those that part at a branch meet again at its end (our choice)",
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.statement())
+    }
+}
+
+/// A set of assumptions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Assumptions(u64);
+
+const _: () = assert!(Assumption::ALL.len() <= 64);
+
+impl Assumptions {
+    /// Adds one assumption.
+    #[inline]
+    pub fn insert(&mut self, assumption: Assumption) {
+        self.0 |= 1 << assumption as u32;
+    }
+
+    /// Adds all of `others`.
+    pub fn merge(&mut self, others: Self) {
+        self.0 |= others.0;
+    }
+
+    /// Whether `assumption` is among them.
+    pub fn contains(self, assumption: Assumption) -> bool {
+        self.0 >> assumption as u32 & 1 == 1
+    }
+
+    /// Each of them, in a fixed order.
+    pub fn iter(self) -> impl Iterator<Item = Assumption> {
+        Assumption::ALL.iter().copied().filter(move |&assumption| self.contains(assumption))
+    }
+}
