@@ -40,6 +40,7 @@
 //! | `machine` | Runs each instruction for a whole batch of invocations, under a mask |
 //! | `numbers`, `math` | The arithmetic that the machine asks for |
 //! | [`bounds`] | A second machine, whose words are all that a correct GPU may compute |
+//! | `vary` | Makes the device another correct GPU, by rewriting programs |
 //! | `compute`, `render` | Feed the machine with workgroups, or with vertices and fragments |
 //! | `schedule` | Shares a pass's batches among threads |
 
@@ -54,6 +55,7 @@ mod machine;
 mod math;
 mod memory;
 mod numbers;
+mod options;
 mod passes;
 mod program;
 pub mod render;
@@ -62,10 +64,13 @@ mod settings;
 mod shader;
 mod stage;
 pub mod texture;
+mod vary;
 
 pub use bindings::{Bindings, BufferRange, Resource};
 pub use compute::{ComputePass, ComputePipeline};
 pub use error::{Error, Place};
 pub use memory::Memory;
+pub use options::{Derivatives, Options};
 pub use settings::Settings;
 pub use shader::Shader;
+pub use vary::Variation;

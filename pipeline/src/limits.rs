@@ -1,6 +1,7 @@
 //! The sizes that the interpreter accepts.
 
-/// The invocations of a subgroup. They are consecutive in `local_invocation_index`.
+/// The invocations of a subgroup, unless [`Options`](crate::Options) say otherwise. They
+/// are consecutive in `local_invocation_index`.
 pub const SUBGROUP_SIZE: u32 = 32;
 
 /// The most invocations in a workgroup.

@@ -8,7 +8,7 @@ use crate::limits::MAX_WORKGROUP_INVOCATIONS;
 use crate::lower::{Linkage, lower};
 use crate::program::{Buffer, Input};
 use crate::stage::Stage;
-use crate::{Error, Shader, passes};
+use crate::{Error, Options, Shader, passes};
 
 /// The lanes that a batch of several workgroups aims for. More would spread the cost of decoding an
 /// instruction further, but would push the registers out of the first-level cache.
@@ -21,6 +21,7 @@ pub struct ComputePipeline(pub(super) Arc<Compiled>);
 #[derive(Debug)]
 pub(crate) struct Compiled {
     pub(crate) stage: Stage,
+    pub(crate) options: Options,
     pub(crate) workgroup_size: [u32; 3],
     /// The workgroups that run side by side. No result depends on it.
     pub(crate) workgroups_per_batch: u32,
@@ -38,7 +39,25 @@ impl ComputePipeline {
         entry_point: Option<&str>,
         constants: &[(&str, f64)],
     ) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Compiled::new(shader, entry_point, constants)?)))
+        Self::with_options(shader, entry_point, constants, &Options::default())
+    }
+
+    /// Like [`new`](Self::new), for a GPU that makes other choices than the plain device.
+    ///
+    /// # Errors
+    /// As for `new`, and [`Error::Unsupported`] if an option is out of range.
+    pub fn with_options(
+        shader: &Shader,
+        entry_point: Option<&str>,
+        constants: &[(&str, f64)],
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Ok(Self(Arc::new(Compiled::new(shader, entry_point, constants, options)?)))
+    }
+
+    /// The options that it was compiled with.
+    pub fn options(&self) -> &Options {
+        &self.0.options
     }
 
     /// The invocations of a workgroup along each axis.
@@ -52,6 +71,7 @@ impl Compiled {
         shader: &Shader,
         entry_point: Option<&str>,
         constants: &[(&str, f64)],
+        options: &Options,
     ) -> Result<Self, Error> {
         let entry = shader.specialize(ShaderStage::Compute, entry_point, constants)?;
         let workgroup_size = entry.module.entry_points[entry.index].workgroup_size;
@@ -62,7 +82,8 @@ impl Compiled {
             )));
         }
 
-        let mut lowered = lower(&entry.module, &entry.info, entry.index, Linkage::Compute)?;
+        let mut lowered =
+            lower(&entry.module, &entry.info, entry.index, Linkage::Compute, options)?;
         passes::remove_dead_code(&mut lowered);
         let keeps_order = passes::order_atomics(&mut lowered);
 
@@ -81,6 +102,7 @@ impl Compiled {
         })?;
         Ok(Self {
             stage: Stage { shader: shader.clone(), program },
+            options: *options,
             workgroup_size,
             workgroups_per_batch,
         })

@@ -5,7 +5,6 @@ use naga::{Binding, BuiltIn, Handle, Type, TypeInner};
 use super::arithmetic::Number;
 use super::{Linkage, Lowering, Value, malformed, unsupported};
 use crate::Error;
-use crate::limits::SUBGROUP_SIZE;
 use crate::program::{Binary, Input, Register};
 
 /// One input or output of an entry point: a scalar, a vector or the clip distances.
@@ -93,6 +92,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn built_in(&mut self, built_in: BuiltIn, size: [u32; 3]) -> Result<Vec<Register>, Error> {
+        let subgroup_size = self.options.subgroup_size;
         let builder = &mut self.builder;
         let local_id = |builder: &mut super::Builder, axis: u8| match size[usize::from(axis)] {
             1 => builder.constant(0),
@@ -119,13 +119,13 @@ impl<'a> Lowering<'a> {
                 };
                 axes.map(global_id).collect()
             }
-            BuiltIn::SubgroupSize => vec![builder.constant(SUBGROUP_SIZE)],
+            BuiltIn::SubgroupSize => vec![builder.constant(subgroup_size)],
             BuiltIn::NumSubgroups => {
-                vec![builder.constant(size.iter().product::<u32>().div_ceil(SUBGROUP_SIZE))]
+                vec![builder.constant(size.iter().product::<u32>().div_ceil(subgroup_size))]
             }
             BuiltIn::SubgroupId => {
                 let index = builder.input(Input::LocalIndex);
-                vec![builder.binary_with(Binary::DivideUnsigned, index, SUBGROUP_SIZE)]
+                vec![builder.binary_with(Binary::DivideUnsigned, index, subgroup_size)]
             }
             BuiltIn::SubgroupInvocationId => vec![self.subgroup_lane()],
             other => return Err(unsupported(&other)),

@@ -10,7 +10,6 @@ use super::entry::Port;
 use super::flow::Target;
 use super::{Lowering, malformed, unsupported};
 use crate::Error;
-use crate::limits::SUBGROUP_SIZE;
 use crate::program::{
     Address, Binary, Buffer, FragmentInput, FragmentOutput, Input, Instruction, Interpolation,
     Register, Sampling, VARYING_BYTES,
@@ -79,7 +78,7 @@ impl Lowering<'_> {
                 return Ok(vec![self.subgroup_lane()]);
             }
             Binding::BuiltIn(BuiltIn::SubgroupSize) => {
-                return Ok(vec![self.builder.constant(SUBGROUP_SIZE)]);
+                return Ok(vec![self.builder.constant(self.options.subgroup_size)]);
             }
             Binding::BuiltIn(other) => return Err(unsupported(&other)),
         };
@@ -213,17 +212,25 @@ impl Lowering<'_> {
         self.builder.select(is_helper, nowhere, place)
     }
 
-    /// How `value` changes across the quad. A coarse derivative takes its first row or column.
+    /// How `value` changes across the quad. A coarse derivative takes one row or column for all.
     pub(super) fn derivative(
         &mut self,
         value: Register,
         axis: DerivativeAxis,
         control: DerivativeControl,
     ) -> Register {
-        let is_coarse = control == DerivativeControl::Coarse;
+        let choices = self.options.derivatives;
+        let is_coarse = match control {
+            DerivativeControl::Coarse => true,
+            DerivativeControl::Fine => false,
+            DerivativeControl::None => choices.is_coarse,
+        };
+        // The first pixel of the row, and of the column, that a coarse derivative takes.
+        let row = 2 * u8::from(choices.takes_bottom_row);
+        let column = u8::from(choices.takes_right_column);
         let (to, from) = match axis {
-            DerivativeAxis::X if is_coarse => ([1; 4], [0; 4]),
-            DerivativeAxis::Y if is_coarse => ([2; 4], [0; 4]),
+            DerivativeAxis::X if is_coarse => ([row + 1; 4], [row; 4]),
+            DerivativeAxis::Y if is_coarse => ([column + 2; 4], [column; 4]),
             DerivativeAxis::X => ([1, 1, 3, 3], [0, 0, 2, 2]),
             DerivativeAxis::Y => ([2, 3, 2, 3], [0, 1, 0, 1]),
             DerivativeAxis::Width => {

@@ -29,11 +29,11 @@ pub(crate) use self::fragment::FragmentTraits;
 use self::fragment::OpenFragment;
 use self::layout::Types;
 use self::pointer::Pointer;
-use crate::Error;
 use crate::limits::{MAX_NESTING, MAX_OPERATIONS};
 use crate::program::{Code, Interface, Register};
 use crate::render::VertexBufferLayout;
 use crate::shader::on_large_stack;
+use crate::{Error, Options};
 
 /// An entry point in single-assignment form.
 pub(crate) struct Lowered {
@@ -45,6 +45,7 @@ pub(crate) struct Lowered {
     pub(crate) influences: Vec<(Register, Register)>,
     /// Whether a lane can tell which subgroup it is in.
     pub(crate) uses_subgroups: bool,
+    pub(crate) subgroup_size: u32,
     pub(crate) fragment: FragmentTraits,
     /// The clip distances that a vertex shader writes.
     pub(crate) clip_distance_count: usize,
@@ -71,11 +72,13 @@ pub(crate) fn lower(
     info: &ModuleInfo,
     index: usize,
     linkage: Linkage,
+    options: &Options,
 ) -> Result<Lowered, Error> {
+    options.validate()?;
     // Starting a thread takes longer than lowering most shaders, so only deep ones get their own.
-    match lower_within(module, info, index, linkage, SHALLOW_NESTING) {
+    match lower_within(module, info, index, linkage, options, SHALLOW_NESTING) {
         Err(error) if error == too_deep() => {
-            on_large_stack(|| lower_within(module, info, index, linkage, MAX_NESTING))
+            on_large_stack(|| lower_within(module, info, index, linkage, options, MAX_NESTING))
         }
         result => result,
     }
@@ -86,11 +89,13 @@ fn lower_within(
     info: &ModuleInfo,
     index: usize,
     linkage: Linkage,
+    options: &Options,
     nesting: u32,
 ) -> Result<Lowered, Error> {
     let mut lowering = Lowering {
         module,
         info,
+        options,
         types: Types::new(module),
         builder: Builder::new(),
         flow: Flow::new(),
@@ -114,6 +119,7 @@ fn lower_within(
         label_count: lowering.flow.label_count,
         influences: lowering.flow.influences,
         uses_subgroups: lowering.uses_subgroups,
+        subgroup_size: options.subgroup_size,
         fragment: lowering.fragment,
         clip_distance_count: lowering.clip_distance_count,
     })
@@ -123,6 +129,7 @@ fn lower_within(
 struct Lowering<'a> {
     module: &'a Module,
     info: &'a ModuleInfo,
+    options: &'a Options,
     types: Types<'a>,
     builder: Builder,
     flow: Flow,

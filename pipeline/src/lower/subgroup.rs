@@ -7,16 +7,16 @@ use naga::{
 
 use super::arithmetic::Number;
 use super::flow::Scalars;
+use super::operator::component;
 use super::{Frame, Lowering};
 use crate::Error;
-use crate::limits::SUBGROUP_SIZE;
 use crate::program::{Binary, Input, Instruction, Register, Scan};
 
 impl<'a> Lowering<'a> {
     /// `subgroup_invocation_id`.
     pub(super) fn subgroup_lane(&mut self) -> Register {
         let index = self.builder.input(Input::LocalIndex);
-        self.builder.binary_with(Binary::RemainderUnsigned, index, SUBGROUP_SIZE)
+        self.builder.binary_with(Binary::RemainderUnsigned, index, self.options.subgroup_size)
     }
 
     /// Appends an instruction in which the lanes of a subgroup see each other.
@@ -25,10 +25,46 @@ impl<'a> Lowering<'a> {
         self.builder.run(instruction)
     }
 
-    /// The active lanes in which `predicate` holds, or all of them.
-    fn ballot_word(&mut self, predicate: Option<Register>) -> Register {
+    /// A bit for each active lane in which `predicate` holds, or for all of them: lanes 0 to 31,
+    /// and then lanes 32 to 63.
+    fn ballot_words(&mut self, predicate: Option<Register>) -> [Register; 2] {
         let predicate = predicate.unwrap_or_else(|| self.builder.constant(1));
-        self.across_subgroup(Instruction::Ballot { result: Register::default(), predicate })
+        let result = Register::default();
+        let zero = self.builder.constant(0);
+        if self.options.subgroup_size <= u32::BITS {
+            return [self.across_subgroup(Instruction::Ballot { result, predicate }), zero];
+        }
+
+        // The instruction gives one word. For two, each lane's bit is combined with the others'.
+        let lane = self.subgroup_lane();
+        let bit = self.builder.binary(Binary::ShiftLeft, predicate, lane);
+        let is_low = self.builder.binary_with(Binary::LessUnsigned, lane, u32::BITS);
+        let low = self.builder.select(is_low, bit, zero);
+        let high = self.builder.select(is_low, zero, bit);
+        [low, high].map(|value| {
+            let operator = Binary::Or;
+            self.across_subgroup(Instruction::Scan { operator, scan: Scan::All, result, value })
+        })
+    }
+
+    /// The lowest or the highest lane of a ballot, or −1 if it has none.
+    fn find_lane(&mut self, order: BallotFindBitOrder, [low, high]: [Register; 2]) -> Register {
+        let builder = &mut self.builder;
+        let [in_low, in_high] = [low, high].map(|word| match order {
+            BallotFindBitOrder::Lsb => builder.lowest_bit(word),
+            BallotFindBitOrder::Msb => builder.highest_bit(word),
+        });
+        if self.options.subgroup_size <= u32::BITS {
+            return in_low;
+        }
+
+        // Setting the bit of 32 leaves −1 as it is.
+        let in_high = builder.binary_with(Binary::Or, in_high, u32::BITS);
+        let is_in_low = match order {
+            BallotFindBitOrder::Lsb => builder.binary_with(Binary::NotEqual, low, 0),
+            BallotFindBitOrder::Msb => builder.binary_with(Binary::Equal, high, 0),
+        };
+        builder.select(is_in_low, in_low, in_high)
     }
 
     pub(super) fn ballot(
@@ -38,7 +74,8 @@ impl<'a> Lowering<'a> {
     ) -> Result<Scalars, Error> {
         let predicate = predicate.map(|predicate| self.scalar(frame, predicate)).transpose()?;
         let zero = self.builder.constant(0);
-        Ok([self.ballot_word(predicate), zero, zero, zero].into())
+        let [low, high] = self.ballot_words(predicate);
+        Ok([low, high, zero, zero].into())
     }
 
     pub(super) fn find_in_ballot(
@@ -47,11 +84,8 @@ impl<'a> Lowering<'a> {
         order: BallotFindBitOrder,
         ballot: Handle<Expression>,
     ) -> Result<Register, Error> {
-        let word = self.scalar(frame, ballot)?;
-        Ok(match order {
-            BallotFindBitOrder::Lsb => self.builder.lowest_bit(word),
-            BallotFindBitOrder::Msb => self.builder.highest_bit(word),
-        })
+        let words = self.scalars(frame, ballot)?;
+        Ok(self.find_lane(order, [component(&words, 0), component(&words, 1)]))
     }
 
     /// `argument` in the lane that `mode` names.
@@ -72,8 +106,8 @@ impl<'a> Lowering<'a> {
             GatherMode::ShuffleXor(mask) => relative(Binary::Xor, mask)?,
             GatherMode::Broadcast(lane) | GatherMode::Shuffle(lane) => self.scalar(frame, lane)?,
             GatherMode::BroadcastFirst => {
-                let active = self.ballot_word(None);
-                self.builder.lowest_bit(active)
+                let active = self.ballot_words(None);
+                self.find_lane(BallotFindBitOrder::Lsb, active)
             }
             GatherMode::QuadBroadcast(corner) => {
                 let corner = self.scalar(frame, corner)?;

@@ -165,12 +165,16 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// One level of detail for the whole quad, as most GPUs have.
+    /// By default one level of detail for the whole quad, as most GPUs have.
     fn implicit_detail(&mut self, coordinates: [Register; 3], bias: Register) -> Detail {
+        let control = match self.options.derivatives.samples_coarsely {
+            true => DerivativeControl::Coarse,
+            false => DerivativeControl::Fine,
+        };
         let mut gradient = |axis| {
             coordinates.map(|coordinate| match self.builder.bits_of(coordinate) {
                 Some(_) => self.builder.constant(0),
-                None => self.derivative(coordinate, axis, DerivativeControl::Coarse),
+                None => self.derivative(coordinate, axis, control),
             })
         };
         let along_x = gradient(DerivativeAxis::X);

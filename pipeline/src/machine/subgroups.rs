@@ -10,13 +10,13 @@ struct Subgroup {
     /// Its first lane.
     first: usize,
     /// A bit for each of its active lanes.
-    active: u32,
+    active: u64,
 }
 
 impl Subgroup {
     /// Its active lanes, from the lowest.
     fn lanes(self) -> impl Iterator<Item = usize> {
-        lanes_of(self.active.into()).map(move |id| self.first + id)
+        lanes_of(self.active).map(move |id| self.first + id)
     }
 
     /// The lane with this `subgroup_invocation_id`, if that is active.
@@ -27,11 +27,12 @@ impl Subgroup {
 
 impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
     fn subgroups(&self) -> impl Iterator<Item = Subgroup> {
-        self.control.active.blocks().flat_map(|(block, bits)| {
-            let firsts = (0..BLOCK).step_by(self.control.program.subgroup_size);
+        let size = self.control.program.subgroup_size;
+        self.control.active.blocks().flat_map(move |(block, bits)| {
+            let firsts = (0..BLOCK).step_by(size);
             firsts.map(move |lane| Subgroup {
                 first: block * BLOCK + lane,
-                active: (bits >> lane) as u32,
+                active: bits >> lane & u64::MAX >> (BLOCK - size),
             })
         })
     }

@@ -5,7 +5,7 @@
 
 use crate::Error;
 use crate::lanes::{BLOCK, VECTOR};
-use crate::limits::{MAX_SCALARS, SUBGROUP_SIZE};
+use crate::limits::MAX_SCALARS;
 use crate::lower::Lowered;
 use crate::program::{Code, Instruction, Program, Register};
 
@@ -18,7 +18,7 @@ struct Interval {
 
 /// Allocates for batches of up to so many `lanes`.
 pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Result<Program, Error> {
-    let Lowered { mut code, interface, label_count, .. } = lowered;
+    let Lowered { mut code, interface, label_count, subgroup_size, .. } = lowered;
     let lanes = lanes.next_multiple_of(BLOCK);
     let positions = Positions::of(&code, label_count);
     let lifetimes = lifetimes(&mut code, &positions, varying.len());
@@ -53,7 +53,7 @@ pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Resu
     }
 
     let vector_count = (uniform_count + row_count * row_length) as usize;
-    let subgroup_size = SUBGROUP_SIZE as usize;
+    let subgroup_size = subgroup_size as usize;
     Ok(Program { code, interface, labels: positions.labels, lanes, vector_count, subgroup_size })
 }
 

@@ -233,7 +233,8 @@ pub(crate) enum Instruction {
         value: Register,
         pixels: [u8; 4],
     },
-    /// A bit for each active lane of the subgroup in which `predicate` holds.
+    /// A bit for each active lane of the subgroup in which `predicate` holds. A subgroup of 64 has
+    /// no use for it.
     Ballot {
         result: Register,
         predicate: Register,

@@ -204,12 +204,19 @@ impl Drawing {
         pipeline.front_face = state.front_face;
         pipeline.cull = state.cull;
         pipeline.scissor = draw.scissor;
+        let variation = linked.options.variation;
+        if let Some(variation) = variation {
+            pipeline.subpixel_bits = variation.subpixel_bits();
+        }
         if state.topology == Topology::TriangleList {
             pipeline.depth_bias = state.depth_bias;
         }
         let depth_format = draw.depth_stencil.as_ref().map(View::depth_format).unwrap_or_default();
         let refusal = |error: InputError| Error::Resource(error.to_string());
         let mut window = Window::new(size, &pipeline, viewport, depth_format).map_err(refusal)?;
+        if let Some(variation) = variation {
+            window = window.with_fill_rule(variation.fill_rule());
+        }
         if state.unclipped_depth {
             window = window.with_unclipped_depth();
         }

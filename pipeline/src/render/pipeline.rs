@@ -8,7 +8,7 @@ use super::RenderState;
 use crate::lower::{FragmentTraits, Linkage, lower};
 use crate::program::{GRAPHICS_LANES, Input, VARYING_BYTES};
 use crate::stage::Stage;
-use crate::{Error, Shader, passes};
+use crate::{Error, Options, Shader, passes};
 
 /// An entry point of a shader.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +28,7 @@ pub struct RenderPipeline(pub(super) Arc<Linked>);
 #[derive(Debug)]
 pub(super) struct Linked {
     pub(super) state: RenderState,
+    pub(super) options: Options,
     pub(super) vertex: Stage,
     pub(super) fragment: Option<Stage>,
     /// All false and empty if there is no fragment shader.
@@ -53,17 +54,36 @@ impl RenderPipeline {
         fragment: Option<EntryPoint>,
         state: RenderState,
     ) -> Result<Self, Error> {
+        Self::with_options(vertex, fragment, state, &Options::default())
+    }
+
+    /// Like [`new`](Self::new), for a GPU that makes other choices than the plain device.
+    ///
+    /// # Errors
+    /// As for `new`, and [`Error::Unsupported`] if an option is out of range.
+    pub fn with_options(
+        vertex: EntryPoint,
+        fragment: Option<EntryPoint>,
+        state: RenderState,
+        options: &Options,
+    ) -> Result<Self, Error> {
         // The fragment shader goes first, so that the vertex shader computes only what it reads.
         let fragment =
-            fragment.map(|entry| compile(entry, ShaderStage::Fragment, Linkage::Fragment));
+            fragment.map(|entry| compile(entry, ShaderStage::Fragment, Linkage::Fragment, options));
         let (fragment, traits) =
             fragment.transpose()?.map(|shader| (shader.stage, shader.traits)).unzip();
         let traits = traits.unwrap_or_default();
         let linkage =
             Linkage::Vertex { buffers: &state.vertex_buffers, varyings: &traits.varyings };
         let Compiled { stage: vertex, clip_distance_count, .. } =
-            compile(vertex, ShaderStage::Vertex, linkage)?;
-        Ok(Self(Arc::new(Linked { state, vertex, fragment, traits, clip_distance_count })))
+            compile(vertex, ShaderStage::Vertex, linkage, options)?;
+        let options = *options;
+        Ok(Self(Arc::new(Linked { state, options, vertex, fragment, traits, clip_distance_count })))
+    }
+
+    /// The options that it was compiled with.
+    pub fn options(&self) -> &Options {
+        &self.0.options
     }
 }
 
@@ -78,9 +98,15 @@ impl Linked {
     }
 }
 
-fn compile(entry: EntryPoint, stage: ShaderStage, linkage: Linkage) -> Result<Compiled, Error> {
+fn compile(
+    entry: EntryPoint,
+    stage: ShaderStage,
+    linkage: Linkage,
+    options: &Options,
+) -> Result<Compiled, Error> {
     let specialized = entry.shader.specialize(stage, entry.name, entry.constants)?;
-    let mut lowered = lower(&specialized.module, &specialized.info, specialized.index, linkage)?;
+    let mut lowered =
+        lower(&specialized.module, &specialized.info, specialized.index, linkage, options)?;
     passes::remove_dead_code(&mut lowered);
     passes::order_atomics(&mut lowered);
     let traits = std::mem::take(&mut lowered.fragment);

@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::samples::check_size;
 use super::screen::{Screen, Vertex};
 use super::setup::Draw;
-use super::{DepthFormat, Piece, Pipeline, Primitives, Viewport};
+use super::{DepthFormat, FillRule, Piece, Pipeline, Primitives, Viewport};
 use crate::InputError;
 
 /// The finest grid on which an `f64` holds each term of an edge function exactly. A corner is under
@@ -61,6 +61,12 @@ impl Window {
     /// This window without a near and a far plane. A depth beyond them is clamped.
     pub fn with_unclipped_depth(mut self) -> Self {
         self.pipeline.clips_depth = false;
+        self
+    }
+
+    /// This window with another fill rule than the top-left one.
+    pub fn with_fill_rule(mut self, fill_rule: FillRule) -> Self {
+        self.pipeline.conventions.fill_rule = fill_rule;
         self
     }
 

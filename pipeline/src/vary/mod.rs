@@ -1,0 +1,5 @@
+//! The varied device: another correct GPU, chosen by a seed.
+
+mod variation;
+
+pub use variation::Variation;
