@@ -4,6 +4,8 @@ mod assumption;
 mod bound;
 mod cause;
 mod fields;
+#[allow(dead_code)]
+mod functions;
 
 pub use assumption::{Assumption, Assumptions};
 pub use bound::Bound;
