@@ -42,6 +42,7 @@
 //! | [`bounds`] | A second machine, whose words are all that a correct GPU may compute |
 //! | `vary` | Makes the device another correct GPU, by rewriting programs |
 //! | `compute`, `render` | Feed the machine with workgroups, or with vertices and fragments |
+//! | [`reflect`] | Lays named arrays out as a shader's variables, and reads them back |
 //! | `schedule` | Shares a pass's batches among threads |
 
 mod bindings;
@@ -58,6 +59,7 @@ mod numbers;
 mod options;
 mod passes;
 mod program;
+pub mod reflect;
 pub mod render;
 mod schedule;
 mod settings;

@@ -38,16 +38,24 @@ impl Shader {
     /// # Errors
     /// [`Error::Shader`], with naga's message, if `source` is not valid.
     pub fn from_wgsl(source: &str) -> Result<Self, Error> {
+        Self::from_named_wgsl("wgsl", source)
+    }
+
+    /// Parses and validates WGSL, which naga's messages say is in the file of this `name`.
+    ///
+    /// # Errors
+    /// [`Error::Shader`], with naga's message, if `source` is not valid.
+    pub fn from_named_wgsl(name: &str, source: &str) -> Result<Self, Error> {
         on_large_stack(|| {
             // Lowering names any other extension that it lacks, but would take an `i16` for an `i32`.
             // Only the parser refuses it, because naga also gives that type to an `f16`'s exponent.
             let capabilities = Capabilities::all() - Capabilities::SHADER_INT16;
             let module = Frontend::new_with_options(Options { capabilities, ..Options::new() })
                 .parse(source)
-                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
+                .map_err(|error| Error::Shader(error.emit_to_string_with_path(source, name)))?;
             let info = Validator::new(ValidationFlags::all(), Capabilities::all())
                 .validate(&module)
-                .map_err(|error| Error::Shader(error.emit_to_string(source)))?;
+                .map_err(|error| Error::Shader(error.emit_to_string_with_path(source, name)))?;
             Ok(Self::from_naga(module, info, Some(source.into())))
         })
     }
@@ -62,6 +70,14 @@ impl Shader {
     /// The shader's text, if it came with one.
     pub fn source(&self) -> Option<&str> {
         self.0.source.as_deref()
+    }
+
+    pub(crate) fn module(&self) -> &naga::Module {
+        &self.0.module
+    }
+
+    pub(crate) fn info(&self) -> &ModuleInfo {
+        &self.0.info
     }
 
     /// The module with its overrides resolved for one entry point, whose name may be left out if it
@@ -107,7 +123,7 @@ impl Shader {
     }
 }
 
-fn entry_point_index(
+pub(crate) fn entry_point_index(
     module: &naga::Module,
     stage: ShaderStage,
     name: Option<&str>,

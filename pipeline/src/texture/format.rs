@@ -179,7 +179,6 @@ pub enum Aspect {
 
 impl Format {
     /// Every format that is not compressed.
-    #[cfg(test)]
     pub(super) const ALL: &[Self] = &[
         Self::R8Unorm,
         Self::R8Snorm,

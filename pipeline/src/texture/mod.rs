@@ -37,6 +37,7 @@ mod srgb;
 mod storage;
 #[cfg(test)]
 mod tests;
+mod texels;
 mod view;
 
 pub(crate) use access::TexelAddresses;
