@@ -6,6 +6,8 @@ mod cause;
 mod fields;
 #[allow(dead_code)]
 mod functions;
+#[allow(dead_code, unused_imports)]
+mod texture;
 
 pub use assumption::{Assumption, Assumptions};
 pub use bound::Bound;

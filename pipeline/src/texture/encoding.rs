@@ -2,7 +2,7 @@
 
 /// What the bits of a channel stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Code {
+pub(crate) enum Code {
     /// Evenly spaced values from 0 to 1.
     Unorm,
     /// Evenly spaced values from −1 to 1, in two's complement.
@@ -21,19 +21,21 @@ pub(super) enum Code {
 
 /// The bits of one channel. They never span two words.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Field {
-    pub(super) code: Code,
+pub(crate) struct Field {
+    pub(crate) code: Code,
     /// Which word of the texel holds the channel.
     pub(super) word: usize,
     /// The place of its lowest bit in that word.
     pub(super) shift: u32,
-    pub(super) bits: u32,
+    pub(crate) bits: u32,
 }
 
 impl Field {
+    pub(crate) const UNORM8: Self = Self { code: Code::Unorm, word: 0, shift: 0, bits: 8 };
+
     /// As many ones as the field has bits.
     #[inline(always)]
-    pub(super) fn mask(self) -> u32 {
+    pub(crate) fn mask(self) -> u32 {
         u32::MAX >> (32 - self.bits)
     }
 }

@@ -23,6 +23,7 @@
 mod access;
 mod attachment;
 mod blocks;
+mod channels;
 mod clear;
 mod compressed;
 mod copy;
@@ -43,6 +44,7 @@ mod view;
 pub(crate) use access::TexelAddresses;
 pub(crate) use attachment::DepthStencilPlanes;
 pub use copy::{BufferLayout, Region};
+pub(crate) use encoding::{Code, Field};
 pub use format::{Aspect, Format};
 pub use refrast_reference::raster::Compare;
 pub use refrast_reference::sample::{Address, BorderColor, FilterMode, SamplerState as Sampler};

@@ -110,6 +110,7 @@ pub(super) struct Resolved {
     /// Each level of the view, cut down to the view's layers. There is at least one.
     pub(super) levels: Vec<Level>,
     pub(super) sources: [Source; 4],
+    pub(super) is_compressed: bool,
 }
 
 impl View {
@@ -154,6 +155,7 @@ impl View {
             encoding,
             levels,
             sources: descriptor.swizzle.map(|swizzle| source_of(swizzle, &encoding)),
+            is_compressed: !texture.blocks().is_empty(),
         })))
     }
 
