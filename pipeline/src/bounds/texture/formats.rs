@@ -83,8 +83,11 @@ impl Decoder {
     pub(super) fn bound(&self, channel: usize, bits: u32) -> Bound {
         let value = f32::from_bits(bits);
         let is_integer = |field: Field| matches!(field.code, Code::Uint | Code::Sint);
-        if self.fields[channel].is_none_or(is_integer) || !value.is_finite() {
+        if self.fields[channel].is_none_or(is_integer) || value.is_infinite() {
             return Bound::exact(bits);
+        }
+        if value.is_nan() {
+            return Bound::ANY;
         }
         match self.range(channel, value) {
             [low, high] if low == high => Bound::exact(bits),

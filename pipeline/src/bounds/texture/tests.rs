@@ -199,7 +199,10 @@ fn what_the_plain_machine_stores_is_within_bounds_that_refuse_another_value() {
                 for (bound, bits) in bounds.into_iter().zip(loaded) {
                     assert!(bound.admits(bits), "{format:?} {values:x?}: {bits:#x} {bound:?}");
                 }
-                let brighter = (f32::from_bits(loaded[0]) + 0.04).to_bits();
+                let brighter = match format {
+                    Format::Rgba8Uint | Format::Rg16Sint => loaded[0].wrapping_add(1),
+                    _ => (f32::from_bits(loaded[0]) + 0.04).to_bits(),
+                };
                 assert!(!bounds[0].admits(brighter), "{format:?} {values:x?}");
             }
         }
