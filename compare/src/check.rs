@@ -53,6 +53,9 @@ pub struct Offender {
     pub got: String,
     /// What the rule would have let through.
     pub allowed: String,
+    /// For a user's own shader, the line that wrote the element.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub written_at: Option<String>,
 }
 
 /// The tally of one rule over one output.
@@ -80,6 +83,9 @@ pub struct Check {
     /// Why the first open element is open.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub open_cause: Option<OpenCause>,
+    /// For a user's own shader, an element that is open for that cause, and what it may be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub open_element: Option<String>,
     /// The largest share of its bound that a passing element used.
     #[serde(deserialize_with = "number_or_nan")]
     pub margin_used: f64,
@@ -111,6 +117,7 @@ impl Check {
             open: 0,
             unwritten: 0,
             open_cause: None,
+            open_element: None,
             margin_used: 0.0,
             worst: None,
             worst_severity: f64::NEG_INFINITY,
@@ -174,10 +181,15 @@ impl Check {
         let severity = if severity.is_nan() { f64::INFINITY } else { severity };
         if self.worst.is_none() || severity > self.worst_severity {
             let [expected, got, allowed] = describe();
-            let index = unravel(&self.shape, offset);
-            self.worst = Some(Offender { index, expected, got, allowed });
+            let index = self.index_of(offset);
+            self.worst = Some(Offender { index, expected, got, allowed, written_at: None });
             self.worst_severity = severity;
         }
+    }
+
+    /// The index along each axis of the element at `offset`.
+    pub(crate) fn index_of(&self, offset: usize) -> Vec<usize> {
+        unravel(&self.shape, offset)
     }
 
     /// Judges an element that must equal `expected`.
@@ -266,6 +278,7 @@ impl Check {
         self.open += later.open;
         self.unwritten += later.unwritten;
         self.open_cause = self.open_cause.or(later.open_cause);
+        self.open_element = self.open_element.or(later.open_element);
         self.wide_bounds.merge(later.wide_bounds);
         self.margin_used = self.margin_used.max(later.margin_used);
         if self.worst.is_none() || later.worst_severity > self.worst_severity {
@@ -297,10 +310,16 @@ impl fmt::Display for Check {
         if self.margin_used > 0.0 && self.passed() {
             write!(f, "; {:.0}% of the bound used", 100.0 * self.margin_used)?;
         }
-        if let Some(Offender { index, expected, got, allowed }) = &self.worst {
+        if let Some(Offender { index, expected, got, allowed, written_at }) = &self.worst {
             let output = &self.output;
             write!(f, "\n     worst: {output}{index:?}: ")?;
             write!(f, "expected {expected}, got {got}, allowed {allowed}")?;
+            if let Some(line) = written_at {
+                write!(f, "\n     written at {line}")?;
+            }
+        }
+        if let Some((element, cause)) = self.open_element.as_ref().zip(self.open_cause.as_ref()) {
+            write!(f, "\n     open: {element}, because {}", cause.reason)?;
         }
         Ok(())
     }

@@ -39,6 +39,7 @@ mod image;
 pub mod lighting;
 mod open;
 mod real;
+pub mod shader;
 pub mod surface;
 mod traced;
 mod verdict;
@@ -51,4 +52,4 @@ pub use open::{DEFAULT_MAX_OPEN, OpenCause};
 pub use verdict::{Conclusion, Figure, Step, Verdict};
 
 // Each stage is also at the top of the crate, so that a caller need not know its family.
-pub use {crowd::*, hair::*, lighting::*, surface::*, visibility::*};
+pub use {crowd::*, hair::*, lighting::*, shader::*, surface::*, visibility::*};

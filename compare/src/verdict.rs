@@ -73,6 +73,9 @@ pub struct Verdict {
     /// Of a failure, the parameters under which it would pass, as the lines of a case file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub would_pass_with: Vec<String>,
+    /// For a user's own shader, what its bounds take for granted beyond WGSL. Each is a clause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumed: Vec<String>,
 }
 
 impl Verdict {
@@ -99,6 +102,11 @@ impl Verdict {
         self.checks.extend(other.checks);
         self.figures.extend(other.figures);
         self.would_pass_with.extend(other.would_pass_with);
+        for assumption in other.assumed {
+            if !self.assumed.contains(&assumption) {
+                self.assumed.push(assumption);
+            }
+        }
         self
     }
 
@@ -200,6 +208,7 @@ impl fmt::Display for Verdict {
         for Figure { name, value } in &self.figures {
             lines.push(format!("     {name}: {}", *value as f32));
         }
+        lines.extend(self.assumed.iter().map(|assumption| format!("     assumed: {assumption}")));
         f.write_str(&lines.join("\n"))?;
 
         if !self.would_pass_with.is_empty() {

@@ -55,11 +55,12 @@ impl Stage {
 }
 
 /// The resources of a stage, in the order of its interface.
+#[derive(Clone)]
 pub(crate) struct Bound {
     /// `None` for a buffer of which each thread has its own.
-    buffers: Vec<Option<BufferRange>>,
-    textures: Vec<View>,
-    samplers: Vec<Sampler>,
+    pub(crate) buffers: Vec<Option<BufferRange>>,
+    pub(crate) textures: Vec<View>,
+    pub(crate) samplers: Vec<Sampler>,
 }
 
 /// The resources of a stage on one thread.

@@ -72,6 +72,7 @@ impl Rules {
         let offender = |Miss { offset, .. }| {
             let [expected, got] = pair.texts(offset);
             Offender {
+                written_at: None,
                 index: unravel(&shape, offset),
                 expected,
                 got,

@@ -55,8 +55,13 @@ impl Difference {
     pub(super) fn of_shapes(shapes: [Vec<usize>; 2], total: usize, rules: &Rules) -> Self {
         let [expected, got] = shapes.map(|shape| format!("{shape:?}"));
         let total = total as u64;
-        let worst =
-            vec![Offender { index: Vec::new(), expected, got, allowed: "the same shape".into() }];
+        let worst = vec![Offender {
+            index: Vec::new(),
+            expected,
+            got,
+            allowed: "the same shape".into(),
+            written_at: None,
+        }];
         Self {
             total,
             differing: total.max(1),

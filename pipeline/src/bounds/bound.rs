@@ -6,6 +6,8 @@
 
 use super::Cause;
 use super::fields::Fields;
+use crate::math::half::widen;
+use crate::program::Binary;
 
 pub(super) const SIGN: u32 = 1 << 31;
 const INFINITY: u32 = f32::INFINITY.to_bits();
@@ -152,9 +154,36 @@ impl Bound {
         if signed[1] - signed[0] <= unsigned[1] - unsigned[0] { signed } else { unsigned }
     }
 
-    /// The most by which one field of its bits may differ. A plain integer is a single field.
-    pub fn greatest_span(self) -> u32 {
-        self.fields().greatest_span()
+    /// Whether, as an integer, it is a choice between neighbouring values, or its ends are at most
+    /// `span` apart. In a packed word, each field must be such a choice.
+    pub fn is_narrow_integer(self, span: u32) -> bool {
+        let [low, high] = self.narrowest();
+        match self.form {
+            Form::Fields(fields) if fields.starts != 1 => fields.is_near_one_word(),
+            // One field above the lowest byte may have two codes.
+            Form::Either(_) if high - low >= 1 << 8 && self.fields().is_near_one_word() => true,
+            _ => high - low <= span.max(1).into(),
+        }
+    }
+
+    /// The `f16` in the upper or the lower half of this word, as an `f32`.
+    #[must_use]
+    pub fn half(self, is_upper: bool) -> Self {
+        let shifted = super::integer::binary(
+            Binary::ShiftRightUnsigned,
+            self,
+            Self::exact(16 * u32::from(is_upper)),
+        );
+        let half = match shifted.fields().split(1 << 16) {
+            Fields { low, span, .. } if span & 0xffff == 0 => Self::exact(widen(low & 0xffff)),
+            _ => super::operations::widened(shifted),
+        };
+        half.or_cause(self.cause)
+    }
+
+    /// Whether it was computed as a float, whatever type it has by now.
+    pub fn is_of_floats(self) -> bool {
+        matches!(self.form, Form::Floats(_))
     }
 
     /// Whether it allows these bits.
@@ -213,7 +242,13 @@ impl Bound {
         match self.form {
             Form::Exact(bits) => Fields::range(bits, 0),
             Form::Floats(range) => Fields::of_signed_magnitudes(range, 31, f32::to_bits),
-            Form::Either([first, second]) => Fields::range(first, 0).join(Fields::range(second, 0)),
+            Form::Either([first, second]) => {
+                // Only the bits from the lowest that differs to the highest are in doubt.
+                let differing = first ^ second;
+                let above = 2_u32.wrapping_shl(differing.ilog2());
+                let [first, second] = [first, second].map(|bits| Fields::range(bits, 0));
+                first.split(1 << differing.trailing_zeros() | above).join(second)
+            }
             Form::Fields(fields) => fields,
             Form::Progression(words) => Fields::range(words.first, words.last() - words.first),
             Form::Any => Fields::range(0, u32::MAX),

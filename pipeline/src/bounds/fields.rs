@@ -88,8 +88,13 @@ impl Fields {
             .all(|field| (bits >> field.start).wrapping_sub(field.low) & field.mask <= field.span)
     }
 
-    pub(super) fn greatest_span(self) -> u32 {
-        self.each().map(|field| field.span).max().unwrap_or(0)
+    /// Whether each field may differ by one code at most, or by 2⁻¹² of its range. The
+    /// figure is our choice: half the digits of the float that it was made from.
+    pub(super) fn is_near_one_word(self) -> bool {
+        let is_near = |field: Field| {
+            field.span <= 1 || (field.mask < 1 << 24 && field.span <= field.mask >> 12)
+        };
+        self.each().all(is_near)
     }
 
     /// The least and the greatest word.

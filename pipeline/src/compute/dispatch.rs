@@ -13,11 +13,11 @@ use crate::{Error, Settings};
 
 /// A pass with its variables looked up.
 pub(crate) struct Dispatch {
-    compiled: Arc<Compiled>,
-    bound: Bound,
+    pub(crate) compiled: Arc<Compiled>,
+    pub(crate) bound: Bound,
     workgroups: [u32; 3],
-    workgroup_count: u64,
-    loop_budget: u64,
+    pub(crate) workgroup_count: u64,
+    pub(crate) loop_budget: u64,
 }
 
 impl Dispatch {
@@ -36,9 +36,12 @@ impl Dispatch {
         })
     }
 
+    pub(crate) fn batch_count(&self) -> u64 {
+        self.workgroup_count.div_ceil(self.compiled.workgroups_per_batch.into())
+    }
+
     pub(crate) fn schedule(&self) -> Schedule {
-        let batch_count = self.workgroup_count.div_ceil(self.compiled.workgroups_per_batch.into());
-        Schedule::new(batch_count, self.compiled.stage.is_ordered())
+        Schedule::new(self.batch_count(), self.compiled.stage.is_ordered())
     }
 
     /// Runs batches until none is left.
@@ -77,7 +80,7 @@ impl Dispatch {
     }
 
     /// An input that does not change from batch to batch, in the invocation at `local_index`.
-    fn fixed_input(&self, input: Input, local_index: u32) -> u32 {
+    pub(crate) fn fixed_input(&self, input: Input, local_index: u32) -> u32 {
         match input {
             Input::WorkgroupCount(axis) => self.workgroups[usize::from(axis)],
             Input::LocalId(axis) => {
@@ -89,7 +92,7 @@ impl Dispatch {
     }
 
     /// The ids of the workgroups from the one at `first` on.
-    fn ids_from(&self, first: u64) -> impl Iterator<Item = [u32; 3]> {
+    pub(crate) fn ids_from(&self, first: u64) -> impl Iterator<Item = [u32; 3]> {
         let [width, height, _] = self.workgroups;
         let next = move |&[x, y, z]: &[u32; 3]| match (x + 1 < width, y + 1 < height) {
             (true, _) => Some([x + 1, y, z]),

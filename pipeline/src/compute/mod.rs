@@ -4,7 +4,6 @@ mod dispatch;
 mod pass;
 mod pipeline;
 
-#[cfg(test)]
 pub(crate) use dispatch::Dispatch;
 pub use pass::ComputePass;
 pub use pipeline::ComputePipeline;

@@ -35,7 +35,7 @@ function matrixCell(stage, adapter) {
 function checkRow(check) {
   const { output, rule, statement, broken, compared, may, open, unwritten, margin_used: used, worst } = check;
   const openShare = open ? `${open} (${(100 * open / Math.max(open, compared - unwritten)).toFixed(1)}%)` : "0";
-  const offender = worst ? `[${worst.index.join(", ")}]: expected ${worst.expected}, got ${worst.got}, allowed ${worst.allowed}` : "";
+  const offender = worst ? `[${worst.index.join(", ")}]: expected ${worst.expected}, got ${worst.got}, allowed ${worst.allowed}${worst.written_at ? `; written at ${worst.written_at}` : ""}` : "";
   const margin = make("span", {}, make("meter", { value: used ?? 0 }), ` ${Math.round(100 * used)}%`);
   const cells = [output, `${rule.replaceAll("_", " ")}: ${statement}`, `${broken} of ${compared}`, `${may}`, openShare, margin, offender];
   return row("td", cells, broken || !compared ? "bad" : "");

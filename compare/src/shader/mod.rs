@@ -1,0 +1,5 @@
+//! The rules for anyone's shader. They run it on bounded numbers, so they have no tolerance to tune.
+
+pub mod compute;
+mod element;
+mod lists;

@@ -1,0 +1,176 @@
+//! The bounds of one vector of lanes, with one plane for each of their parts so that loops vectorize.
+
+use super::bound::{Form, Progression};
+use super::fields::Fields;
+use super::float::{Chain, Float};
+use super::operations::Value;
+use super::{Bound, Cause};
+use crate::lanes::{VECTOR, lanes_of};
+
+pub(super) type Plane<T> = [T; VECTOR];
+
+/// The tag of each [`Form`]. That of floats has the kind of their chain above it.
+const EXACT: u32 = 0;
+const FLOATS: u32 = 1;
+const EITHER: u32 = 2;
+const FIELDS: u32 = 3;
+const PROGRESSION: u32 = 4;
+const ANY: u32 = 5;
+const TAG_BITS: u32 = 3;
+
+/// One [`Value`] for each lane. An exact lane uses only its tag and its first word.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(super) struct Vector {
+    tags: Plane<u32>,
+    pub(super) words: [Plane<u32>; 4],
+    causes: Plane<u32>,
+    counts: Plane<f32>,
+    grains: Plane<f32>,
+    exact_lows: Plane<f64>,
+    exact_highs: Plane<f64>,
+}
+
+impl Vector {
+    #[inline]
+    pub(super) fn bound(&self, lane: usize) -> Bound {
+        let word = |index: usize| self.words[index][lane];
+        let form = match self.tags[lane] % (1 << TAG_BITS) {
+            EXACT => return Bound::exact(word(0)),
+            FLOATS => Form::Floats([f32::from_bits(word(0)), f32::from_bits(word(1))]),
+            EITHER => Form::Either([word(0), word(1)]),
+            FIELDS => Form::Fields(Fields { low: word(0), span: word(1), starts: word(2) }),
+            PROGRESSION => Form::Progression(Progression {
+                first: word(0),
+                stride: word(1),
+                last_turn: word(2),
+                ticket: word(3),
+            }),
+            _ => Form::Any,
+        };
+        Bound { form, cause: Cause::from_word(self.causes[lane]) }
+    }
+
+    #[inline]
+    pub(super) fn value(&self, lane: usize) -> Value {
+        Value { bound: self.bound(lane), chain: self.float(lane).chain }
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, lane: usize, value: Value) {
+        let cause = Cause::to_word(value.bound.cause);
+        let (tag, words) = match value.bound.form {
+            Form::Exact(bits) => return self.set_exact(lane, bits),
+            Form::Floats([low, high]) => {
+                return self.set_float(lane, Float { low, high, chain: value.chain }, cause);
+            }
+            Form::Either([first, second]) => (EITHER, [first, second, 0, 0]),
+            Form::Fields(Fields { low, span, starts }) => (FIELDS, [low, span, starts, 0]),
+            Form::Progression(Progression { first, stride, last_turn, ticket }) => {
+                (PROGRESSION, [first, stride, last_turn, ticket])
+            }
+            Form::Any => (ANY, [0; 4]),
+        };
+        self.tags[lane] = tag;
+        self.causes[lane] = cause;
+        for (plane, word) in self.words.iter_mut().zip(words) {
+            plane[lane] = word;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_exact(&mut self, lane: usize, bits: u32) {
+        self.tags[lane] = EXACT;
+        self.words[0][lane] = bits;
+    }
+
+    /// Sets every lane.
+    pub(super) fn fill(&mut self, value: Value) {
+        if let Form::Exact(bits) = value.bound.form {
+            return self.set_all_exact([bits; VECTOR]);
+        }
+        for lane in 0..VECTOR {
+            self.set(lane, value);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_all_exact(&mut self, words: Plane<u32>) {
+        self.tags = [EXACT; VECTOR];
+        self.words[0] = words;
+    }
+
+    /// Copies every lane of `source`.
+    #[inline(always)]
+    pub(super) fn copy(&mut self, source: &Self) {
+        if source.inexact_lanes() == 0 {
+            self.set_all_exact(source.words[0]);
+        } else {
+            *self = *source;
+        }
+    }
+
+    /// Copies these `lanes` of `source`.
+    pub(super) fn blend(&mut self, source: &Self, lanes: u16) {
+        if lanes == u16::MAX {
+            return self.copy(source);
+        }
+        for lane in lanes_of(lanes.into()).map(|lane| lane % VECTOR) {
+            self.set_exact(lane, source.words[0][lane]);
+            if source.tags[lane] != EXACT {
+                self.set(lane, source.value(lane));
+            }
+        }
+    }
+
+    /// A bit for each lane that is not a single word.
+    #[inline(always)]
+    pub(super) fn inexact_lanes(&self) -> u16 {
+        if self.tags == [EXACT; VECTOR] {
+            return 0;
+        }
+        (0..VECTOR).fold(0, |lanes, lane| lanes | u16::from(self.tags[lane] != EXACT) << lane)
+    }
+
+    /// A lane as floats. They are not finite unless it is a range of floats, or one finite word.
+    #[inline(always)]
+    pub(super) fn float(&self, lane: usize) -> Float {
+        let tag = self.tags[lane];
+        let [first, second, third, fourth] = &self.words;
+        let low = f32::from_bits(first[lane]);
+        let unless_exact =
+            if tag % (1 << TAG_BITS) == FLOATS { f32::from_bits(second[lane]) } else { f32::NAN };
+        let chain = Chain {
+            kind: tag >> TAG_BITS,
+            low: self.exact_lows[lane],
+            high: self.exact_highs[lane],
+            count: self.counts[lane],
+            below: f32::from_bits(third[lane]),
+            above: f32::from_bits(fourth[lane]),
+            grain: self.grains[lane],
+        };
+        Float { low, high: if tag == EXACT { low } else { unless_exact }, chain }
+    }
+
+    /// The cause of a lane, as a word.
+    #[inline(always)]
+    pub(super) fn cause(&self, lane: usize) -> u32 {
+        let cause = self.causes[lane];
+        if self.tags[lane] == EXACT { 0 } else { cause }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_float(&mut self, lane: usize, float: Float, cause: u32) {
+        let Float { low, high, chain } = float;
+        self.tags[lane] = FLOATS | chain.kind << TAG_BITS;
+        self.words[0][lane] = low.to_bits();
+        self.words[1][lane] = high.to_bits();
+        self.words[2][lane] = chain.below.to_bits();
+        self.words[3][lane] = chain.above.to_bits();
+        self.causes[lane] = cause;
+        self.counts[lane] = chain.count;
+        self.grains[lane] = chain.grain;
+        self.exact_lows[lane] = chain.low;
+        self.exact_highs[lane] = chain.high;
+    }
+}
