@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 use refrast_pipeline::bounds::{Bound, PassBounds, VariableBounds, WordBound};
-use refrast_pipeline::reflect::{Member, MemberScalar};
+use refrast_pipeline::reflect::{Contents, Member, MemberScalar, Resources};
 use refrast_pipeline::{ComputePass, Settings};
 use refrast_reference::{Arrays, InputError};
 
@@ -41,6 +41,33 @@ pub enum Output {
         /// The channels of its format, from 1 to 4.
         channels: usize,
     },
+}
+
+impl Output {
+    /// Each array of `resources` that the shader can write.
+    pub fn all(resources: &Resources) -> Vec<Self> {
+        let mut outputs = Vec::new();
+        for bound in resources.variables().iter().filter(|bound| bound.variable.is_writable()) {
+            match &bound.contents {
+                Contents::Buffer { members, .. } => {
+                    outputs.extend(members.iter().cloned().map(Self::Buffer))
+                }
+                Contents::Texture { texture, shape, .. } => {
+                    let format = texture.descriptor().format;
+                    outputs.push(Self::Texture {
+                        name: bound.variable.name.clone(),
+                        group: bound.variable.group,
+                        binding: bound.variable.binding,
+                        scalar: format.scalar(),
+                        shape: shape.clone(),
+                        channels: format.channels(),
+                    });
+                }
+                _ => {}
+            }
+        }
+        outputs
+    }
 }
 
 /// Judges a `candidate`'s `outputs`. `pass` holds the inputs, and is not changed.

@@ -301,11 +301,10 @@ impl Operation {
         let causes = operands.map(|operand| Cause::to_word(operand.cause));
         let inherited = Cause::from_word(wider_cause(causes, widths));
 
-        // What is finite until here is opened here, even if it was wide before.
+        // What leaves its domain is opened here. A range that has grown until it overflows was not.
+        let is_moderate = widths.iter().all(|&width| width < 1e18);
         let cause = match result.bound.form {
-            Form::Any
-                if widths.iter().all(|width| width.is_finite()) && reason != Reason::Threshold =>
-            {
+            Form::Any if is_moderate && reason != Reason::Threshold => {
                 self.cause(Reason::NotFinite)
             }
             Form::Any => inherited.or(self.cause(Reason::NotFinite)),
