@@ -9,7 +9,7 @@ use crate::Bounded;
 const ALPHA: usize = 3;
 
 /// What a target that is blended into may hold once it is cleared to `color`.
-pub(super) fn cleared(format: ColorFormat, color: Color) -> Color {
+pub(crate) fn cleared(format: ColorFormat, color: Color) -> Color {
     let channels = format.channels();
     std::array::from_fn(|index| match channels[index] {
         Channel::Float32 => color[index].as_half(),
@@ -17,17 +17,21 @@ pub(super) fn cleared(format: ColorFormat, color: Color) -> Color {
     })
 }
 
-/// What the target may hold once `source` is blended onto `destination`.
-pub(super) fn blend(
+/// What a target with these `channels` may hold once a fragment is blended onto `destination`.
+/// `second` is the fragment's second colour, if it has one.
+pub(crate) fn blend(
     blend: &Blend,
-    format: ColorFormat,
+    channels: [Channel; 4],
     source: Color,
+    second: Option<Color>,
     destination: Color,
 ) -> Color {
-    let channels = format.channels();
-
     // Bring both colours to the precision of blending. An sRGB target is decoded first.
-    let source: Color = std::array::from_fn(|index| blend_input(channels[index], source[index]));
+    let taken_in = |color: Color| -> Color {
+        std::array::from_fn(|index| blend_input(channels[index], color[index]))
+    };
+    let source = taken_in(source);
+    let second = second.map_or(source, taken_in);
     let destination: Color = std::array::from_fn(|index| match channels[index] {
         Channel::Srgb8 => formats::loaded(Channel::Srgb8, destination[index]),
         _ => destination[index],
@@ -40,13 +44,14 @@ pub(super) fn blend(
         let one_minus = |value: Bounded| rounded_sum(channel, Bounded::from(1.0) - value);
 
         // A factor of 0 or 1 rounds nothing, but 0 times what may be infinite may be NaN.
-        let weighted = |value: Bounded, factor| {
+        let weighted = |value: Bounded, factor, reads_second| {
+            let source = if reads_second { &second } else { &source };
             let weight = match factor {
                 BlendFactor::Zero if !value.is_open() => return 0.0.into(),
                 BlendFactor::Zero => 0.0.into(),
                 BlendFactor::One => return value,
-                BlendFactor::Src => new,
-                BlendFactor::OneMinusSrc => one_minus(new),
+                BlendFactor::Src => source[index],
+                BlendFactor::OneMinusSrc => one_minus(source[index]),
                 BlendFactor::SrcAlpha => source[ALPHA],
                 BlendFactor::OneMinusSrcAlpha => one_minus(source[ALPHA]),
                 BlendFactor::Dst => old,
@@ -63,8 +68,10 @@ pub(super) fn blend(
 
         // Weigh the two, and combine them.
         let equation = if index == ALPHA { blend.alpha } else { blend.color };
-        let new = weighted(new, equation.src_factor);
-        let old = weighted(old, equation.dst_factor);
+        let reads_second =
+            if index == ALPHA { blend.second_source.alpha } else { blend.second_source.color };
+        let new = weighted(new, equation.src_factor, reads_second[0]);
+        let old = weighted(old, equation.dst_factor, reads_second[1]);
         let combined = match equation.operation {
             BlendOperation::Add => new + old,
             BlendOperation::Subtract => new - old,

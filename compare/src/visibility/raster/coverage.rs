@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 /// Why a line or a triangle has no outline to test samples against.
-pub(super) enum NoOutline {
+pub(crate) enum NoOutline {
     /// No part of it is left after clipping.
     ClippedAway,
     /// Its w comes within rounding of 0, so it may land anywhere in the window.
@@ -12,7 +12,7 @@ pub(super) enum NoOutline {
 
 /// Whether a primitive covers a sample.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Coverage {
+pub(crate) enum Coverage {
     Must,
     May,
     /// It may, and all depends on one or two edges.
@@ -27,7 +27,7 @@ pub(super) enum Coverage {
 
 /// Which side of an edge a sample is on.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
+pub(crate) enum Side {
     Inside,
     /// Either side. Of two triangles that share the edge, the sample leans to one.
     InDoubt {

@@ -25,7 +25,7 @@ const SRGB_SLOPE: f64 = 12.92;
 /// The depths that the buffer may hold for `depth`. The depth test compares these.
 ///
 /// The result includes `depth` itself, so it also serves a `depth24plus` that is a float.
-pub(super) fn stored_depth(format: DepthFormat, depth: Interval) -> Interval {
+pub(crate) fn stored_depth(format: DepthFormat, depth: Interval) -> Interval {
     match format.unorm_bits() {
         Some(bits) => depth.rounded_outward(greatest_code(bits)),
         None => depth,
@@ -33,7 +33,7 @@ pub(super) fn stored_depth(format: DepthFormat, depth: Interval) -> Interval {
 }
 
 /// The floats that a `stored` depth may be read as.
-pub(super) fn loaded_depth(format: DepthFormat, stored: Interval) -> Bounded {
+pub(crate) fn loaded_depth(format: DepthFormat, stored: Interval) -> Bounded {
     match format.unorm_bits() {
         Some(_) => Bounded::from(stored).widened(UNORM_LOAD_ERROR),
         None => stored.into(),
@@ -41,7 +41,7 @@ pub(super) fn loaded_depth(format: DepthFormat, stored: Interval) -> Bounded {
 }
 
 /// The unit of a constant depth bias, where a float buffer's would be `float_unit`.
-pub(super) fn bias_unit(format: DepthFormat, float_unit: Bounded) -> Bounded {
+pub(crate) fn bias_unit(format: DepthFormat, float_unit: Bounded) -> Bounded {
     let Some(bits) = format.unorm_bits() else { return float_unit };
     // Direct3D has 2⁻ⁿ, and Vulkan allows up to two steps.
     let greatest = greatest_code(bits);
@@ -50,7 +50,7 @@ pub(super) fn bias_unit(format: DepthFormat, float_unit: Bounded) -> Bounded {
 }
 
 /// What a channel may hold once `value` is written to it.
-pub(super) fn stored(channel: Channel, value: Bounded) -> Bounded {
+pub(crate) fn stored(channel: Channel, value: Bounded) -> Bounded {
     match channel {
         Channel::Float32 => value,
         Channel::Float16 => value.as_half(),
@@ -68,7 +68,7 @@ pub(super) fn stored(channel: Channel, value: Bounded) -> Bounded {
 }
 
 /// The floats that a `stored` value may be read as.
-pub(super) fn loaded(channel: Channel, stored: Bounded) -> Bounded {
+pub(crate) fn loaded(channel: Channel, stored: Bounded) -> Bounded {
     match channel {
         Channel::Unorm { .. } => stored.widened(UNORM_LOAD_ERROR),
         Channel::Srgb8 => {
@@ -81,7 +81,7 @@ pub(super) fn loaded(channel: Channel, stored: Bounded) -> Bounded {
 }
 
 /// A fragment's colour or the blend constant, as blending takes it in: Direct3D 11.3, 17.5.
-pub(super) fn blend_input(channel: Channel, value: Bounded) -> Bounded {
+pub(crate) fn blend_input(channel: Channel, value: Bounded) -> Bounded {
     let clamped = match channel {
         Channel::Unorm { .. } | Channel::Srgb8 => Interval::saturated(value).into(),
         // Clamping to the range of a small float is optional.
@@ -93,7 +93,7 @@ pub(super) fn blend_input(channel: Channel, value: Bounded) -> Bounded {
 
 /// `value` at the least precision with which a channel may be blended or resolved, which is its
 /// format's own: Direct3D 11.3, 17.5.
-pub(super) fn rounded(channel: Channel, value: Bounded) -> Bounded {
+pub(crate) fn rounded(channel: Channel, value: Bounded) -> Bounded {
     match channel {
         // The widest format in which WebGPU blends or resolves is `rgba16float`.
         Channel::Float32 | Channel::Float16 | Channel::Absent => value.as_half(),
@@ -116,7 +116,7 @@ pub(super) fn rounded(channel: Channel, value: Bounded) -> Bounded {
 }
 
 /// A sum or a difference in blending, which is exact in fixed point.
-pub(super) fn rounded_sum(channel: Channel, sum: Bounded) -> Bounded {
+pub(crate) fn rounded_sum(channel: Channel, sum: Bounded) -> Bounded {
     match channel {
         Channel::Unorm { .. } => sum,
         _ => rounded(channel, sum),
@@ -124,7 +124,7 @@ pub(super) fn rounded_sum(channel: Channel, sum: Bounded) -> Bounded {
 }
 
 /// Whether `bound` takes every value of a fixed-point channel.
-pub(super) fn spans(channel: Channel, bound: Bounded) -> bool {
+pub(crate) fn spans(channel: Channel, bound: Bounded) -> bool {
     let is_normalized = matches!(channel, Channel::Unorm { .. } | Channel::Srgb8);
     is_normalized && bound.low() <= 0.0 && bound.high() >= 1.0
 }

@@ -2,14 +2,18 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
-/// The bits that [`outside`] gives to the near plane, to the far one, and to the four sides.
+/// The bits that [`outside_within`] gives to the near plane, to the far one, and to the four sides.
 pub(super) const NEAR: u8 = 0b10_0000;
 pub(super) const FAR: u8 = 0b01_0000;
 pub(super) const SIDES: u8 = 0b00_1111;
 
-/// The outcode: one bit for each plane of the clip volume that `clip` is outside of.
-pub(super) fn outside(DVec4 { x, y, z, w }: DVec4) -> u8 {
-    [z < 0.0, z > w, x < -w, x > w, y < -w, y > w]
+/// The outcode: one bit for each plane of the clip volume that a point within `radius` of `clip` is
+/// outside of. With the radius negated, all such points are.
+pub(super) fn outside_within(clip: DVec4, radius: DVec4) -> u8 {
+    let low = clip - radius;
+    let high = clip + radius;
+    let w = low.w;
+    [low.z < 0.0, high.z > w, low.x < -w, high.x > w, low.y < -w, high.y > w]
         .iter()
         .fold(0, |bits, &out| bits << 1 | out as u8)
 }

@@ -7,7 +7,7 @@ use crate::Bounded;
 /// A [`Bounded`] keeps a middle and a radius, from which the ends come back rounded. That will not
 /// do for a depth test, which must know that a depth clamped to 1 is not above 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Interval {
+pub(crate) struct Interval {
     pub low: f64,
     pub high: f64,
 }

@@ -5,11 +5,12 @@
 //! covers what is more than half its width across it, or past an end by more than a diamond's width.
 
 use glam::{DVec2, DVec3, DVec4, UVec2};
-use refrast_reference::raster::{Interpolation, Sampling, Settings};
+use refrast_reference::raster::{Sampling, Settings};
 
 use super::coverage::{Coverage, NoOutline};
 use super::geometry::{bounding_box, mix};
 use super::values::OPEN;
+use super::vertices::{AtVertices, Varying, Vertices};
 use super::window::{CLIP_ERROR, INTERPOLATION_ERROR, TINY, Window};
 use crate::Bounded;
 
@@ -28,7 +29,7 @@ struct Place {
 }
 
 /// A line that may be visible. Lengths are in pixels.
-pub(super) struct Line {
+pub(crate) struct Line {
     pub bounds: [DVec2; 2],
     /// The ends of all that may be visible, as the vertices' weights in clip space.
     ends: [DVec3; 2],
@@ -45,37 +46,41 @@ pub(super) struct Line {
     shift: f64,
     /// The error of a value, as a share of the greatest at its vertices.
     rounding: f64,
-    z: DVec3,
-    w: DVec3,
+    z: AtVertices,
+    w: AtVertices,
 }
 
 impl Line {
     /// The line from the first vertex to the second, which the third repeats.
-    pub fn new(window: &Window, vertices: [DVec4; 3], clipped: bool) -> Result<Self, NoOutline> {
-        let error = if clipped { window.clip_error(vertices) } else { DVec4::ZERO };
+    pub fn new(window: &Window, vertices: &Vertices) -> Result<Self, NoOutline> {
+        let clipped = vertices.crossed() != 0;
+        let cut_error = if clipped { window.clip_error(vertices.middles) } else { DVec4::ZERO };
+        let error = cut_error + vertices.greatest_radius();
+        let slack = cut_error + vertices.slack();
+
         // Clip generously, to find all that any rasterizer may keep.
         let ends =
-            visible_ends(window, vertices, 2.0 * END, error).ok_or(NoOutline::ClippedAway)?;
-        let [z, w] = [2, 3].map(|axis| DVec3::from(vertices.map(|vertex| vertex[axis])));
-        let least_w = ends[0].dot(w).min(ends[1].dot(w)) - error.w;
+            visible_ends(window, vertices, 2.0 * END, slack).ok_or(NoOutline::ClippedAway)?;
+        let [z, w] = [2, 3].map(|axis| vertices.component(axis));
+        let least_w = ends[0].dot(w.values).min(ends[1].dot(w.values)) - error.w;
         if least_w < error.w + TINY {
             return Err(NoOutline::Unbounded);
         }
 
         // Project that part.
-        let project = |weights| window.project(mix(vertices, weights));
+        let project = |weights| window.project(mix(vertices.middles, weights));
         let [start, end] = ends.map(project);
         let direction = (end - start).normalize_or(DVec2::X);
         let length = start.distance(end);
 
         // Clip strictly, to find what every rasterizer keeps.
         let along = |weights| (project(weights) - start).dot(direction);
-        let kept = visible_ends(window, vertices, 0.0, -error).map(|ends| ends.map(along));
+        let kept = visible_ends(window, vertices, 0.0, -slack).map(|ends| ends.map(along));
 
         // Bound the errors. A short line has a steep gradient, whose rounding may be followed across
         // the whole window.
         let shift = window.rounding() + window.snap() + window.clip_shift(error) / least_w;
-        let remapped_cuts = if window.remaps_depth() { error.z / least_w } else { 0.0 };
+        let remapped_cuts = if window.remaps_depth() { cut_error.z / least_w } else { 0.0 };
         let interpolation = INTERPOLATION_ERROR * (1.0 + 2.0 * window.extent.length() / length);
         let clipping = if clipped { CLIP_ERROR } else { 0.0 };
         Ok(Self {
@@ -113,20 +118,31 @@ impl Line {
     pub fn depth(&self, window: &Window, sample: DVec2) -> Bounded {
         // Bresenham's algorithm gives a whole pixel the depth at its centre.
         let to_center = sample.distance(sample.floor() + 0.5);
-        let share = self.interpolate(self.z, self.w, sample, to_center).widened(self.remap_error);
+        let share = self.ratio(self.z, self.w, sample, to_center).widened(self.remap_error);
         // The gradient's rounding grows as it is followed, for mapped depths as for any value.
         window.mapped_depth(share, self.rounding / INTERPOLATION_ERROR)
     }
 
-    pub fn color(&self, settings: &Settings, values: DVec3, pixel: [u32; 2]) -> Bounded {
+    pub fn color(&self, settings: &Settings, varying: &Varying, pixel: [u32; 2]) -> Bounded {
         // A centroid may lie anywhere in the pixel: up to half a diagonal from its centre.
         let anywhere = settings.sampling == Sampling::Centroid && settings.samples > 1;
         let radius = if anywhere { 0.5f64.sqrt() } else { 0.0 };
         let center = UVec2::from(pixel).as_dvec2() + 0.5;
-        match settings.interpolation {
-            Interpolation::Linear => self.interpolate(values * self.w, self.w, center, radius),
-            _ => self.interpolate(values, DVec3::ONE, center, radius),
+        self.interpolate(varying, center, radius)
+    }
+
+    /// Bounds a `varying` within `radius` of `point`.
+    pub fn interpolate(&self, varying: &Varying, point: DVec2, radius: f64) -> Bounded {
+        if varying.is_linear {
+            self.ratio(varying.at_vertices.times(self.w), self.w, point, radius)
+        } else {
+            self.ratio(varying.at_vertices, AtVertices::ONE, point, radius)
         }
+    }
+
+    /// 1/w at `point`.
+    pub fn inverse_w(&self, point: DVec2) -> Bounded {
+        self.ratio(AtVertices::ONE, self.w, point, 0.0)
     }
 
     /// How far along the line `point` is, and how far from it.
@@ -141,7 +157,7 @@ impl Line {
     }
 
     /// The ratio of two quantities that are linear in clip space, within `radius` of `point`.
-    fn interpolate(&self, above: DVec3, below: DVec3, point: DVec2, radius: f64) -> Bounded {
+    fn ratio(&self, above: AtVertices, below: AtVertices, point: DVec2, radius: f64) -> Bounded {
         // The point is projected onto the line at right angles or along the minor axis, which is at
         // most 45° from that.
         let Place { along, across } = self.place(point);
@@ -149,14 +165,14 @@ impl Line {
 
         // The ratio is monotonic while its divisor is positive, so it is extreme at the ends of that
         // leeway. Weights divided by w are linear in the window.
-        let [from, to] = self.ends.map(|end| end / end.dot(self.w));
+        let [from, to] = self.ends.map(|end| end / end.dot(self.w.values));
         let [first, last] = [along - leeway, along + leeway].map(|along| {
             let fraction = along / self.length;
             let weights = from.lerp(to, fraction);
             let magnitude = from.max(to).element_sum() * (fraction.abs() + (1.0 - fraction).abs());
-            let [above, below] = [above, below].map(|values| {
+            let [above, below] = [above, below].map(|AtVertices { values, radii }| {
                 let error = self.rounding * magnitude * values.abs().max_element();
-                Bounded::new(weights.dot(values), error)
+                Bounded::new(weights.dot(values), error + weights.abs().dot(radii))
             });
             if below.low() > 0.0 { above / below } else { OPEN }
         });
@@ -167,7 +183,7 @@ impl Line {
 /// The ends of the part of a line that [`Window::visible`] keeps, the one nearer to its start first.
 fn visible_ends(
     window: &Window,
-    vertices: [DVec4; 3],
+    vertices: &Vertices,
     margin: f64,
     slack: DVec4,
 ) -> Option<[DVec3; 2]> {

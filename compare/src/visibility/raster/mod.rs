@@ -7,26 +7,29 @@
 //! The reference has no part in what passes. It only tells which samples count as written, and so
 //! where accepting the cleared value leaves a sample open.
 
+// The rule for `draw` is built from the modules that are visible to the crate.
+
 mod assembly;
-mod blend;
-mod coverage;
-mod formats;
+pub(crate) mod blend;
+pub(crate) mod coverage;
+pub(crate) mod formats;
 mod geometry;
-mod history;
-mod interval;
+pub(crate) mod history;
+pub(crate) mod interval;
 mod line;
 mod pieces;
 mod planes;
-mod resolve;
+pub(crate) mod resolve;
 mod scene;
-mod seams;
-mod shape;
+pub(crate) mod seams;
+pub(crate) mod shape;
 mod snapped;
-mod stencil;
-mod tally;
+pub(crate) mod stencil;
+pub(crate) mod tally;
 mod triangle;
-mod values;
-mod window;
+pub(crate) mod values;
+pub(crate) mod vertices;
+pub(crate) mod window;
 
 use coverage::Coverage;
 use glam::UVec2;

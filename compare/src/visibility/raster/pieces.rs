@@ -6,7 +6,8 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
-use super::geometry::{change, mix};
+use super::geometry::{FAR, NEAR, change, mix};
+use super::vertices::Vertices;
 use super::window::Window;
 
 /// Stands for any guard band that is far wider than the window.
@@ -97,7 +98,7 @@ pub(super) struct Pieces {
 impl Pieces {
     /// The pieces of the triangle with these `vertices` and `edges`, whose cuts move a corner by up
     /// to `shift` over its w.
-    pub fn new(window: &Window, vertices: [DVec4; 3], edges: [DVec3; 3], shift: DVec2) -> Self {
+    pub fn new(window: &Window, vertices: &Vertices, edges: [DVec3; 3], shift: DVec2) -> Self {
         // Without a guard band, any three corners of the polygon may form a piece.
         let corners = clipped_polygon(window, vertices, 0.0, shift);
         let mut strips = triples(&corners);
@@ -160,14 +161,9 @@ impl Pieces {
 
 /// The corners of a triangle that is clipped `margin` pixels outside the window, by cuts that move a
 /// corner by up to `shift` over its w.
-fn clipped_polygon(
-    window: &Window,
-    vertices: [DVec4; 3],
-    margin: f64,
-    shift: DVec2,
-) -> Vec<Corner> {
+fn clipped_polygon(window: &Window, vertices: &Vertices, margin: f64, shift: DVec2) -> Vec<Corner> {
     let corner = |weights| {
-        let clip = mix(vertices, weights);
+        let clip = mix(vertices.middles, weights);
         let doubt = (window.rounding() + shift / clip.w).length();
         Corner { point: window.project(clip), doubt }
     };
@@ -188,7 +184,7 @@ fn triples(corners: &[Corner]) -> Vec<Strip> {
 }
 
 /// The lines in the window along which a side of the clipped polygon may run.
-fn bounding_lines(window: &Window, vertices: [DVec4; 3], edges: [DVec3; 3]) -> Vec<DVec3> {
+fn bounding_lines(window: &Window, vertices: &Vertices, edges: [DVec3; 3]) -> Vec<DVec3> {
     // The window's four borders, and the triangle's own edges.
     let mut lines = Vec::new();
     for corner in [window.origin, window.origin + window.size] {
@@ -196,8 +192,9 @@ fn bounding_lines(window: &Window, vertices: [DVec4; 3], edges: [DVec3; 3]) -> V
     }
     lines.extend(edges);
     // The near and the far plane, where they cut the triangle.
-    for distances in [vertices.map(|vertex| vertex.z), vertices.map(|vertex| vertex.w - vertex.z)] {
-        if distances.iter().any(|&distance| distance < 0.0) {
+    let [z, w] = [2, 3].map(|axis| vertices.component(axis).values);
+    for (plane, distances) in [(NEAR, z), (FAR, w - z)] {
+        if vertices.crossed() & plane != 0 {
             lines.push((0..3).map(|corner| edges[corner] * distances[corner]).sum());
         }
     }

@@ -7,11 +7,15 @@
 //!
 //! Clipping errs in clip space. A corner that is off by δ there moves what is at a point by at most δ
 //! over that point's own w, however near to the eye other parts of the triangle come.
+//!
+//! A position that is only known to a radius moves its vertex as rounding does, or as clipping does.
+//! What the radii of z, of w and of the values add comes on top: see [`Planes::with_radii`].
 
-use glam::{DMat2, DVec2, DVec3, DVec4};
+use glam::{DMat2, DVec2, DVec3};
 
 use super::geometry::change;
 use super::pieces::Pieces;
+use super::vertices::{AtVertices, Varying, Vertices};
 use super::window::{CLIP_ERROR, INTERPOLATION_ERROR, TINY, Window};
 use crate::Bounded;
 
@@ -52,6 +56,9 @@ pub(super) struct Planes {
     pub weights: [DVec3; 3],
     /// Each vertex's w.
     pub w: DVec3,
+    /// How far each vertex's z and w may be off.
+    pub z_radii: DVec3,
+    pub w_radii: DVec3,
     /// The values of `weights` at the corners between which values are interpolated.
     pub corners: Vec<DVec3>,
     pub motion: Motion,
@@ -102,17 +109,21 @@ struct Weights {
 impl Planes {
     /// The planes through the three given `vertices`, each projected and snapped to the nearest
     /// grid point. `None` if they cannot be snapped, or that may flatten or turn over their triangle.
-    pub fn of_given_vertices(window: &Window, vertices: [DVec4; 3]) -> Option<Self> {
+    pub fn of_given_vertices(window: &Window, vertices: &Vertices) -> Option<Self> {
         // Project the vertices. One that is behind the eye lands mirrored.
-        let points = vertices.map(|vertex| window.project(vertex));
-        if !points.iter().all(|point| point.abs().cmplt(DVec2::splat(FARTHEST_SNAPPED)).all()) {
+        let points = vertices.middles.map(|vertex| window.project(vertex));
+        let doubts =
+            [0, 1, 2].map(|vertex| window.doubt(vertices.middles[vertex], vertices.radii[vertex]));
+        let is_in_range = |point: &DVec2| point.abs().cmplt(DVec2::splat(FARTHEST_SNAPPED)).all();
+        if !points.iter().chain(&doubts).all(is_in_range) {
             return None;
         }
 
         // Snap them. Outside the window, rounding grows with the coordinate.
-        let ranges = points.map(|point| {
+        let ranges = [0, 1, 2].map(|vertex| {
+            let point = points[vertex];
             let growth = (point - window.origin).abs() / window.size;
-            let rounding = window.rounding() * growth.max(DVec2::ONE);
+            let rounding = window.rounding() * growth.max(DVec2::ONE) + doubts[vertex];
             window.grid_points(point, rounding + window.step / 2.0)
         });
         let snapped = ranges.map(|[low, high]| (low + high) / 2.0);
@@ -122,7 +133,7 @@ impl Planes {
         }
 
         // Set up the planes: the inverse of the matrix of the three (x·w, y·w, w).
-        let w = DVec3::from(vertices.map(|vertex| vertex.w));
+        let AtVertices { values: w, radii: w_radii } = vertices.component(3);
         let [a, b, c] = [0, 1, 2].map(|vertex| snapped[vertex].extend(1.0) * w[vertex]);
         let edges = [b.cross(c), c.cross(a), a.cross(b)];
         let weights = edges.map(|edge| edge / a.dot(edges[0]));
@@ -151,6 +162,8 @@ impl Planes {
             window: *window,
             weights,
             w,
+            z_radii: vertices.component(2).radii,
+            w_radii,
             corners: DVec3::AXES.map(|corner| corner / w).to_vec(),
             motion: Motion::Extrapolated(Extrapolation {
                 radii,
@@ -300,8 +313,9 @@ impl Planes {
     pub fn depth(&self, z: DVec3, site: &Site) -> Bounded {
         // Zero survives any cut and any weights. Mapped to −w, it survives a division by 1.
         let is_whole = matches!(self.motion, Motion::Snapped(_));
-        let keeps_zero = !self.window.remaps_depth() || is_whole && self.w == DVec3::ONE;
-        if z == DVec3::ZERO && keeps_zero {
+        let has_unit_w = self.w == DVec3::ONE && self.w_radii == DVec3::ZERO;
+        let keeps_zero = !self.window.remaps_depth() || is_whole && has_unit_w;
+        if z == DVec3::ZERO && self.z_radii == DVec3::ZERO && keeps_zero {
             return 0.0.into();
         }
 
@@ -316,6 +330,7 @@ impl Planes {
         } else {
             self.linear(z, site)
         };
+        let depth = self.with_radii(depth, self.z_radii, site);
         if !self.window.remaps_depth() {
             return depth;
         }
@@ -328,7 +343,7 @@ impl Planes {
     }
 
     /// The quantity that is `values` / w at the vertices, and linear in the window.
-    pub fn linear(&self, values: DVec3, site: &Site) -> Bounded {
+    fn linear(&self, values: DVec3, site: &Site) -> Bounded {
         let plane = self.plane(values);
         let value = plane.dot(site.point);
         // A clipped corner's w is off too, and it is divided by that.
@@ -336,20 +351,63 @@ impl Planes {
         Bounded::new(value, change(plane, site.shift) + rounding)
     }
 
-    /// The quantities that are `channels` at the vertices, and linear in clip space.
-    pub fn perspective(&self, channels: [DVec3; 4], site: &Site) -> [Bounded; 4] {
-        // A channel is N/Q, of the planes N of values/w and Q of 1/w.
+    /// Bounds on |λᵢ|/w, with λᵢ the weights in clip space of any point that may move to the site.
+    fn gains(&self, site: &Site) -> DVec3 {
+        let gain = |plane: DVec3| plane.dot(site.point).abs() + change(plane, site.shift);
+        DVec3::from(self.weights.map(gain))
+    }
+
+    /// A [`linear`](Self::linear) quantity, once its values may be off by `radii` and each w by its own.
+    ///
+    /// It is Σλᵢvᵢ / Σλᵢwᵢ. With gᵢ = λᵢ/w, it changes by Σgᵢ(δvᵢ − quantity · δwᵢ) / (1 + Σgᵢδwᵢ).
+    fn with_radii(&self, quantity: Bounded, radii: DVec3, site: &Site) -> Bounded {
+        if radii == DVec3::ZERO && self.w_radii == DVec3::ZERO {
+            return quantity;
+        }
+        let gains = self.gains(site);
+        let of_w = gains.dot(self.w_radii);
+        quantity.widened((gains.dot(radii) + quantity.magnitude() * of_w) / (1.0 - of_w).max(0.0))
+    }
+
+    /// Bounds each of `varyings` at the site.
+    pub fn interpolate(&self, varyings: &[Varying], site: &Site, results: &mut [Bounded]) {
+        // What is linear in clip space is N/Q, of the planes N of values/w and Q of 1/w.
         let least_divisor = self.linear(DVec3::ONE, site).low().max(0.0);
         let divisor_rounding = self.rounding(DVec3::ONE, site);
-        channels.map(|values| {
+        let gains = self.gains(site);
+        let perspective = |AtVertices { values, mut radii }| {
             let value = self.plane(values).dot(site.point) / site.inverse_w;
             // N/Q − value = (N − value·Q)/Q. That numerator is one plane, which is 0 at the site.
-            let error = change(self.plane(values - value), site.shift)
+            let mut error = change(self.plane(values - value), site.shift)
                 + self.rounding(values, site)
                 + divisor_rounding * value.abs();
+
+            // Inside a triangle, the shift allows for the radii of w. Outside, each scales a weight.
+            if site.vertex_gains.is_some() {
+                let scales = self.w_radii / (self.w.abs() - self.w_radii);
+                radii += ((values - value).abs() + radii) * scales;
+            }
+            if radii != DVec3::ZERO {
+                error += gains.dot(radii);
+            }
             // The division is a reciprocal of 2.5 ulp and a product of 1.
             Bounded::new(value, error / least_divisor).rounded(3.5)
-        })
+        };
+
+        let w = AtVertices { values: self.w, radii: self.w_radii };
+        for (varying, result) in varyings.iter().zip(results) {
+            *result = if varying.is_linear {
+                let AtVertices { values, radii } = varying.at_vertices.times(w);
+                self.with_radii(self.linear(values, site), radii, site)
+            } else {
+                perspective(varying.at_vertices)
+            };
+        }
+    }
+
+    /// 1/w at the site.
+    pub fn inverse_w(&self, site: &Site) -> Bounded {
+        self.with_radii(self.linear(DVec3::ONE, site), DVec3::ZERO, site)
     }
 
     /// The greater component of the depth's gradient, its length, or anything between them.
@@ -362,11 +420,25 @@ impl Planes {
         let at_corners = change(plane, self.shifts(point).total())
             + INTERPOLATION_ERROR * high.max(-low)
             + self.window.remap_error()
+            + self.depth_radius(z)
             + CLIP_ERROR * self.window.clipped_z_magnitude(z, self.w) * site.clip_gain;
         let scale = self.window.depth_scale();
         let error = (at_corners * scale + self.window.depth_range_error()) * site.steepness;
         let gradient = plane.truncate() * scale;
         Bounded::between(gradient.abs().max_element() - error, gradient.length() + error)
+    }
+
+    /// How far the radii of z and w may move the depth of a corner, where the vertices have these `z`.
+    pub fn depth_radius(&self, z: DVec3) -> f64 {
+        if self.z_radii == DVec3::ZERO && self.w_radii == DVec3::ZERO {
+            return 0.0;
+        }
+        // As in `with_radii`, with the corner's own weights for gains.
+        let at_corner = |corner: &DVec3| {
+            let of_w = corner.abs().dot(self.w_radii);
+            (corner.abs().dot(self.z_radii) + corner.dot(z).abs() * of_w) / (1.0 - of_w).max(0.0)
+        };
+        self.corners.iter().map(at_corner).fold(0.0, f64::max)
     }
 
     /// The least and the greatest value of a [`linear`](Self::linear) quantity at the corners.

@@ -10,7 +10,7 @@ use crate::bounded::{HALF_MAX, HALF_TINY, HALF_ULP};
 use crate::{Bounded, Check, Rule};
 
 /// Judges `resolved` against the samples in `color`. `drawn` holds the reference's ids.
-pub(super) fn judge(
+pub(crate) fn judge(
     format: ColorFormat,
     color: &Samples<Vec4>,
     resolved: &Grid<Vec4>,

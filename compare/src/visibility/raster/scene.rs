@@ -8,14 +8,15 @@ use refrast_reference::raster::{Mesh, Rect, Settings};
 
 use super::assembly::Assembly;
 use super::coverage::Coverage;
-use super::formats;
-use super::history::{Draw, Fragment, History};
+use super::history::{Draw, Fate, Fragment, History};
 use super::interval::Interval;
-use super::seams::Contact;
+use super::seams::{Contact, Identity};
 use super::shape::Shape;
 use super::stencil::Facing;
 use super::values::Color;
+use super::vertices::Vertices;
 use super::window::{Setup, Window};
+use super::{blend, formats};
 
 /// The rows that one task judges.
 pub(super) const BAND: u32 = 8;
@@ -63,7 +64,11 @@ impl<'a> Scene<'a> {
 
     /// The shape of the primitive with this id, if it is finite and may be visible.
     pub fn shape(&self, id: u32) -> Option<Shape> {
-        Shape::new(&self.window, self.settings.pipeline.topology, self.positions(id))
+        Shape::new(
+            &self.window,
+            self.settings.pipeline.topology,
+            &Vertices::exact(self.positions(id)),
+        )
     }
 
     /// The depth of `shape` at a sample that it covers, in the buffer's format.
@@ -85,7 +90,7 @@ impl<'a> Scene<'a> {
         // Find the rows that each primitive may reach.
         let reach = |id| {
             let shape = self.shape(id)?;
-            let rows = self.pixels(&shape)?.rows();
+            let rows = shape.pixels(self.settings)?.rows();
             Some((id, rows))
         };
         let reaches: Vec<_> = self.ids().into_par_iter().filter_map(reach).collect();
@@ -107,7 +112,8 @@ impl<'a> Scene<'a> {
         let area = Rect::new(0, band.rows.start, self.settings.width, band.rows.len() as u32);
         for &id in &band.ids {
             let Some(shape) = self.shape(id) else { continue };
-            let Some(rect) = self.pixels(&shape).and_then(|rect| rect.intersect(area)) else {
+            let Some(rect) = shape.pixels(self.settings).and_then(|rect| rect.intersect(area))
+            else {
                 continue;
             };
             for y in rect.rows() {
@@ -125,6 +131,13 @@ impl<'a> Scene<'a> {
         let mut draw = Draw {
             settings,
             have_same_vertices: &|one, other| self.have_same_vertices(one, other),
+            paint: &|source: &Option<Color>, stored: &mut Color| {
+                if let (Some(equations), Some(source)) = (&settings.pipeline.blend, *source) {
+                    let channels = settings.color_format.channels();
+                    *stored = blend::blend(equations, channels, source, None, *stored);
+                }
+            },
+            keeps_layers_apart: false,
             scratch: Vec::new(),
         };
         let count = settings.width as usize * band.rows.len() * samples;
@@ -158,16 +171,12 @@ impl<'a> Scene<'a> {
     /// The fragment of a primitive at a `sample` of `pixel`, unless it surely misses that.
     fn fragment(&self, id: u32, shape: &Shape, pixel: [u32; 2], sample: DVec2) -> Option<Fragment> {
         let coverage = shape.coverage(&self.window, sample);
-        let contact = match coverage {
-            Coverage::MustNot => return None,
-            Coverage::Must | Coverage::May => None,
-            Coverage::AtEdges { edges, covers_nominally } => {
-                // Edges are matched by position, so triangles need not share indices.
-                let positions = self.positions(id);
-                let ends = |corners: [usize; 2]| corners.map(|corner| positions[corner]);
-                Some(Contact { edges: edges.map(|edge| edge.map(ends)), covers_nominally })
-            }
-        };
+        if coverage == Coverage::MustNot {
+            return None;
+        }
+        // Edges are matched by position, so triangles need not share indices.
+        let identity = |corner: usize| Identity::Position(self.positions(id)[corner].to_array());
+        let contact = Contact::of(coverage, identity);
         // Only the stencil test asks which way a primitive faces.
         let facing = match self.settings.stencil {
             Some(_) => shape.facing(&self.window, sample),
@@ -177,6 +186,7 @@ impl<'a> Scene<'a> {
             id,
             facing,
             must_cover: coverage == Coverage::Must,
+            fate: Fate::Kept,
             contact,
             depth: self.depth(shape, sample),
             source: self.settings.pipeline.blend.and_then(|_| self.color(id, shape, pixel)),
@@ -196,14 +206,5 @@ impl<'a> Scene<'a> {
     /// What `values` hold for each vertex of the primitive with this id.
     fn gather(&self, values: &[Vec4], id: u32) -> [Vec4; 3] {
         self.assembly.vertices(id as usize - 1).map(|vertex| values[vertex])
-    }
-
-    /// The pixels that `shape` may change.
-    fn pixels(&self, shape: &Shape) -> Option<Rect> {
-        let [low, high] = shape.bounds();
-        let first = low.as_uvec2();
-        let size = (high + 1.0).as_uvec2().saturating_sub(first);
-        let region = self.settings.pipeline.region(self.settings.width, self.settings.height);
-        Rect::new(first.x, first.y, size.x, size.y).intersect(region)
     }
 }

@@ -4,25 +4,43 @@
 //! edge to exactly one side, so together they leave no crack and draw nothing twice. A *seam* is such
 //! a group: two triangles along an edge, or a fan around a vertex.
 
-use glam::Vec4;
+use super::coverage::Coverage;
 
 /// The most seams that are followed at once in one sample. Each doubles its states.
 const MOST_AT_ONCE: u32 = 4;
 
-/// The ends of a triangle's edge in clip space, with its inside on the right.
-pub(super) type Edge = [Vec4; 2];
+/// What tells a vertex from others. Vertices that are equal in this surely have the same position.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Identity {
+    /// Its exact position in clip space.
+    Position([f32; 4]),
+    /// A number that it shares with the vertices that have its position, whichever that is.
+    Class(u32),
+}
+
+/// The ends of a triangle's edge, with its inside on the right.
+pub(crate) type Edge = [Identity; 2];
 
 /// The edges of one triangle that a sample may lie on either side of.
 #[derive(Clone, Copy)]
-pub(super) struct Contact {
+pub(crate) struct Contact {
     pub edges: [Option<Edge>; 2],
     /// Whether the triangle covers the sample in one fixed placement of all vertices.
     pub covers_nominally: bool,
 }
 
+impl Contact {
+    /// The contact of a triangle with this `coverage`, given the `identity` of each corner.
+    pub fn of(coverage: Coverage, identity: impl Fn(usize) -> Identity) -> Option<Self> {
+        let Coverage::AtEdges { edges, covers_nominally } = coverage else { return None };
+        let edges = edges.map(|edge| edge.map(|corners| corners.map(&identity)));
+        Some(Self { edges, covers_nominally })
+    }
+}
+
 /// A triangle's place in a seam.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(crate) struct Member {
     /// A bit that no other seam has while this one's triangles arrive.
     pub bit: u8,
     /// No later triangle belongs to the seam.
@@ -32,7 +50,7 @@ pub(super) struct Member {
 }
 
 /// The place in a seam, if any, of each primitive that reaches a sample, in the order of drawing.
-pub(super) fn find(contacts: &[Option<Contact>]) -> Vec<Option<Member>> {
+pub(crate) fn find(contacts: &[Option<Contact>]) -> Vec<Option<Member>> {
     let mut members = vec![None; contacts.len()];
     // For each bit, the first primitive from which it is free again.
     let mut free_from = [0; MOST_AT_ONCE as usize];

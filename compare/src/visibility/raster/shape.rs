@@ -1,20 +1,25 @@
 //! What the specifications say of one primitive: where it may be, and with what values.
 
 use glam::{DVec2, DVec3, DVec4, Vec4};
-use refrast_reference::raster::{Interpolation, Settings, Topology};
+use refrast_reference::raster::{Interpolation, Rect, Settings, Topology};
 
 use super::coverage::{Coverage, NoOutline};
-use super::geometry::{FAR, NEAR, SIDES, outside};
+use super::geometry::{FAR, NEAR, SIDES};
 use super::line::Line;
 use super::stencil::Facing;
 use super::triangle::Triangle;
 use super::values::{Color, OPEN};
+use super::vertices::{AtVertices, Varying, Vertices};
 use super::window::{TINY, Window};
 use crate::Bounded;
 
+/// The error of a point's value. It may be divided by w and multiplied again: twice a reciprocal and
+/// a product, of 3.5 ulp.
+const POINT_ULPS: f64 = 7.0;
+
 /// A primitive that may be visible.
 #[expect(clippy::large_enum_variant, reason = "few live at once, and most are triangles")]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Triangle(Triangle),
     Line(Line),
     Point {
@@ -23,6 +28,7 @@ pub(super) enum Shape {
         /// How far rounding and snapping may move the centre along each axis, in pixels.
         doubt: DVec2,
         depth: Bounded,
+        inverse_w: Bounded,
         may_be_clipped: bool,
     },
     /// In f32 its divide may overflow, or its clipping may cancel to nothing but error.
@@ -31,11 +37,10 @@ pub(super) enum Shape {
 
 impl Shape {
     /// The shape with these vertices, of which a line or a point repeats its last.
-    pub fn new(window: &Window, topology: Topology, positions: [Vec4; 3]) -> Option<Self> {
-        let vertices = positions.map(|position| position.as_dvec4());
-        let [a, b, c] = vertices.map(outside);
+    pub fn new(window: &Window, topology: Topology, vertices: &Vertices) -> Option<Self> {
+        let Vertices { middles, radii, .. } = *vertices;
         let is_empty = window.size.min_element() == 0.0;
-        if is_empty || !positions.iter().all(|position| position.is_finite()) {
+        if is_empty || !middles.iter().all(|position| position.is_finite()) {
             return None;
         }
 
@@ -45,22 +50,26 @@ impl Shape {
         let sides_reject = topology == Topology::TriangleList && window.is_on_whole_pixels;
         let mut planes = NEAR | FAR | if sides_reject { SIDES } else { 0 };
         // Mapping z to 2z − w may round a vertex onto the near plane.
-        if vertices.iter().any(|vertex| vertex.z >= -window.remap_error() * vertex.w.abs()) {
+        let may_round_onto_near = |vertex: usize| {
+            let greatest_w = middles[vertex].w.abs() + radii[vertex].w;
+            middles[vertex].z + radii[vertex].z >= -window.remap_error() * greatest_w
+        };
+        if (0..3).any(may_round_onto_near) {
             planes &= !NEAR;
         }
-        if a & b & c & planes != 0 {
+        if vertices.rejecting() & planes != 0 {
             return None;
         }
 
         // WGSL states no accuracy for a division by more than 2¹²⁶.
-        if vertices.iter().any(|vertex| vertex.abs().max_element() > 1.0 / TINY) {
+        if (0..3).any(|vertex| (middles[vertex].abs() + radii[vertex]).max_element() > 1.0 / TINY) {
             return Some(Self::Unbounded);
         }
 
         let shape = match topology {
-            Topology::PointList => Ok(Self::point(window, positions[0])),
-            Topology::LineList => Line::new(window, vertices, a | b != 0).map(Self::Line),
-            _ => Triangle::new(window, vertices, a | b | c != 0).map(Self::Triangle),
+            Topology::PointList => Ok(Self::point(window, vertices)),
+            Topology::LineList => Line::new(window, vertices).map(Self::Line),
+            _ => Triangle::new(window, vertices).map(Self::Triangle),
         };
         match shape {
             Ok(shape) => Some(shape),
@@ -69,19 +78,23 @@ impl Shape {
         }
     }
 
-    fn point(window: &Window, position: Vec4) -> Self {
-        let clip = position.as_dvec4();
-        if clip.w < TINY {
+    fn point(window: &Window, vertices: &Vertices) -> Self {
+        let clip = vertices.middles[0];
+        let radius = vertices.radii[0];
+        if clip.w - radius.w < TINY {
             return Self::Unbounded;
         }
 
         // The divide may be a reciprocal and a product, which rounds more than one division does.
-        let depth = Bounded::from(position.z) * (Bounded::from(1.0) / position.w);
+        let flushed = if clip.z.abs() < TINY { clip.z.abs() } else { 0.0 };
+        let inverse_w = Bounded::from(1.0) / Bounded::new(clip.w, radius.w);
+        let depth = Bounded::new(clip.z, radius.z + flushed) * inverse_w;
         Self::Point {
             center: window.project(clip),
-            doubt: window.rounding() + window.snap(),
+            doubt: window.rounding() + window.snap() + window.doubt(clip, radius),
             depth: window.mapped_depth(depth.widened(window.remap_error()), 1.0),
-            may_be_clipped: outside(clip) != 0,
+            inverse_w,
+            may_be_clipped: vertices.crossed() != 0,
         }
     }
 
@@ -93,6 +106,15 @@ impl Shape {
             Self::Point { center, doubt, .. } => [center - doubt - 0.5, center + doubt + 0.5],
             Self::Unbounded => [DVec2::NEG_INFINITY, DVec2::INFINITY],
         }
+    }
+
+    /// The pixels that it may change.
+    pub fn pixels(&self, settings: &Settings) -> Option<Rect> {
+        let [low, high] = self.bounds();
+        let first = low.as_uvec2();
+        let size = (high + 1.0).as_uvec2().saturating_sub(first);
+        let region = settings.pipeline.region(settings.width, settings.height);
+        Rect::new(first.x, first.y, size.x, size.y).intersect(region)
     }
 
     /// Whether it covers a sample.
@@ -131,11 +153,53 @@ impl Shape {
 
     /// The depth of a covered sample, before it is clamped.
     pub fn depth(&self, window: &Window, settings: &Settings, sample: DVec2) -> Bounded {
+        self.depth_at(window, settings, sample, &[sample])
+    }
+
+    /// The depth at `point` before it is clamped, for a fragment that covers one of `samples`.
+    pub fn depth_at(
+        &self,
+        window: &Window,
+        settings: &Settings,
+        point: DVec2,
+        samples: &[DVec2],
+    ) -> Bounded {
         match self {
-            Self::Triangle(triangle) => triangle.depth(settings, sample),
-            Self::Line(line) => line.depth(window, sample),
+            Self::Triangle(triangle) => triangle.depth(settings, point, samples),
+            Self::Line(line) => line.depth(window, point),
             Self::Point { depth, .. } => *depth,
             Self::Unbounded => OPEN,
+        }
+    }
+
+    /// 1/w at `point`, for a fragment that covers one of `samples`.
+    pub fn inverse_w(&self, point: DVec2, samples: &[DVec2]) -> Bounded {
+        match self {
+            Self::Triangle(triangle) => triangle.inverse_w(point, samples),
+            Self::Line(line) => line.inverse_w(point),
+            Self::Point { inverse_w, .. } => *inverse_w,
+            Self::Unbounded => OPEN,
+        }
+    }
+
+    /// Bounds each of `varyings` at `point`, for a fragment that covers one of `samples`.
+    pub fn interpolate(
+        &self,
+        varyings: &[Varying],
+        point: DVec2,
+        samples: &[DVec2],
+        results: &mut [Bounded],
+    ) {
+        if let Self::Triangle(triangle) = self {
+            return triangle.interpolate(varyings, point, samples, results);
+        }
+        for (varying, result) in varyings.iter().zip(results) {
+            let AtVertices { values, radii } = varying.at_vertices;
+            *result = match self {
+                Self::Line(line) => line.interpolate(varying, point, 0.0),
+                Self::Point { .. } => Bounded::new(values.x, radii.x).rounded(POINT_ULPS),
+                _ => OPEN,
+            };
         }
     }
 
@@ -145,17 +209,19 @@ impl Shape {
 
         // Transpose, to each channel's values at the three vertices.
         let rows = attributes.map(|attribute| attribute.as_dvec4());
-        let channels = [0, 1, 2, 3].map(|channel| DVec3::from(rows.map(|row: DVec4| row[channel])));
+        let channels = [0, 1, 2, 3].map(|channel| Varying {
+            at_vertices: AtVertices::exact(DVec3::from(rows.map(|row: DVec4| row[channel]))),
+            is_linear: settings.interpolation == Interpolation::Linear,
+        });
         let color = match self {
             _ if settings.interpolation == Interpolation::Flat => match settings.derivative {
                 // The derivative of a constant is 0, unless one of its two values is flushed.
                 Some(_) => first.map(|value| Bounded::new(0.0, value.error * 2.0)),
                 None => first,
             },
-            Self::Triangle(triangle) => triangle.color(settings, channels, pixel),
-            Self::Line(line) => channels.map(|values| line.color(settings, values, pixel)),
-            // It may be divided by w and multiplied again: twice a reciprocal and a product, of 3.5 ulp.
-            Self::Point { .. } => first.map(|value| value.rounded(7.0)),
+            Self::Triangle(triangle) => triangle.color(settings, &channels, pixel),
+            Self::Line(line) => channels.map(|channel| line.color(settings, &channel, pixel)),
+            Self::Point { .. } => first.map(|value| value.rounded(POINT_ULPS)),
             Self::Unbounded => [OPEN; 4],
         };
         // A NaN bound admits nothing, but stands for a result that may be anything.

@@ -25,8 +25,9 @@ struct Coordinate {
 pub(super) struct SnappedPoint([Coordinate; 2]);
 
 impl SnappedPoint {
-    pub fn new(window: &Window, point: DVec2) -> Self {
-        let [low, high] = window.grid_points(point, window.rounding() + window.snap());
+    /// The vertex that is within `doubt` of `point` before it is rounded.
+    pub fn new(window: &Window, point: DVec2, doubt: DVec2) -> Self {
+        let [low, high] = snapping_range(window, point, doubt);
         let half_in_units = |pixels: f64| (pixels * UNITS_PER_PIXEL / 2.0) as i64;
         Self([0, 1].map(|axis| Coordinate {
             middle: half_in_units(high[axis] + low[axis]),
@@ -51,10 +52,10 @@ pub(super) struct Snapped {
 }
 
 impl Snapped {
-    pub fn new(window: &Window, points: [DVec2; 3]) -> Self {
+    /// The triangle whose vertices are within `doubts` of `points` before they are rounded.
+    pub fn new(window: &Window, points: [DVec2; 3], doubts: [DVec2; 3]) -> Self {
         // The box of grid points that each vertex may snap to.
-        let ranges =
-            points.map(|point| window.grid_points(point, window.rounding() + window.snap()));
+        let ranges = [0, 1, 2].map(|vertex| snapping_range(window, points[vertex], doubts[vertex]));
         let mut shift = DVec2::ZERO;
         for (point, [low, high]) in points.into_iter().zip(ranges) {
             shift = shift.max(point - low).max(high - point);
@@ -64,7 +65,8 @@ impl Snapped {
         let [a, b, c] = ranges.map(|[low, _]| low);
         let is_exact = ranges.iter().all(|[low, high]| low == high);
         Self {
-            corners: points.map(|point| SnappedPoint::new(window, point)),
+            corners: [0, 1, 2]
+                .map(|vertex| SnappedPoint::new(window, points[vertex], doubts[vertex])),
             shift,
             is_flat: is_exact && (b - a).perp_dot(c - a) == 0.0,
         }
@@ -99,6 +101,11 @@ impl Snapped {
         };
         [coverage(clockwise, true), coverage(anticlockwise, false)]
     }
+}
+
+/// The least and the greatest grid point that a vertex within `doubt` of `point` may snap to.
+fn snapping_range(window: &Window, point: DVec2, doubt: DVec2) -> [DVec2; 2] {
+    window.grid_points(point, window.rounding() + window.snap() + doubt)
 }
 
 /// The side of `sample`, for an `edge` of a clockwise triangle.

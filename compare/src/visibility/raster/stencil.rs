@@ -6,7 +6,7 @@ use refrast_reference::raster::{Compare, Settings, StencilOperation};
 
 /// The ways that a primitive may face at a sample that it covers. At least one holds.
 #[derive(Clone, Copy)]
-pub(super) struct Facing {
+pub(crate) struct Facing {
     pub may_be_front: bool,
     pub may_be_back: bool,
 }
@@ -22,7 +22,7 @@ impl Facing {
 }
 
 /// The stencil test of one face on one sample.
-pub(super) struct StencilTest {
+pub(crate) struct StencilTest {
     pub passes: bool,
     /// The stencil afterward, if the fragment is dropped by this test or else by the depth test.
     pub if_dropped: u8,
@@ -60,7 +60,7 @@ impl StencilTest {
 }
 
 /// Whether `compare` passes a new value that is less than, equal to and greater than the stored one.
-pub(super) fn passing_orders(compare: Compare) -> [bool; 3] {
+pub(crate) fn passing_orders(compare: Compare) -> [bool; 3] {
     match compare {
         Compare::Never => [false, false, false],
         Compare::Less => [true, false, false],

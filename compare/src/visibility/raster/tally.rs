@@ -13,29 +13,29 @@ use super::values::{Color, OPEN};
 use crate::{Bounded, Check, OpenCause, Rule};
 
 /// A depth that may lie anywhere in this much of the range from 0 to 1 is open. It is our choice.
-const WIDE_DEPTH: f64 = 0.5;
+pub(crate) const WIDE_DEPTH: f64 = 0.5;
 
-static NOT_FINITE: OpenCause = OpenCause::new(
+pub(crate) static NOT_FINITE: OpenCause = OpenCause::new(
     "the frame shows a primitive with a position that is not finite, whose pixels are undefined",
     "keep every position finite, or drop such primitives before they are drawn",
 );
 
-static ILL_CONDITIONED: OpenCause = OpenCause::new(
+pub(crate) static ILL_CONDITIONED: OpenCause = OpenCause::new(
     "a primitive is thinner than the rounding of its vertices, or passes that near to the eye",
     "split very large triangles, move the near plane out, or draw at a larger size",
 );
 
-static NEAR_CLEARED_DEPTH: OpenCause = OpenCause::new(
+pub(crate) static NEAR_CLEARED_DEPTH: OpenCause = OpenCause::new(
     "a primitive's depth is within rounding of the cleared depth, so it may fail the depth test",
     "move the near plane out, split very large triangles, or use reversed depth in `depth32float`",
 );
 
-static NEAR_OUTLINE: OpenCause = OpenCause::new(
+pub(crate) static NEAR_OUTLINE: OpenCause = OpenCause::new(
     "they are so near to a primitive's outline that a correct rasterizer may leave them out",
     "draw at a larger size, keep lines and points off pixel borders, or split very large triangles",
 );
 
-static STENCIL_UNDECIDED: OpenCause = OpenCause::new(
+pub(crate) static STENCIL_UNDECIDED: OpenCause = OpenCause::new(
     "the primitives that change the stencil may miss the sample, or tie with its depth",
     "draw at a larger size, keep lines and points off pixel borders, or move equal depths apart",
 );

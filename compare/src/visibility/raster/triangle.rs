@@ -1,16 +1,17 @@
 //! The coverage, depth and colour that a triangle may have.
 
 use glam::{BVec2, DVec2, DVec3, DVec4, UVec2};
-use refrast_reference::raster::{FillRule, Interpolation, Sampling, Settings};
+use refrast_reference::raster::{FillRule, Sampling, Settings};
 
 use super::coverage::{Coverage, NoOutline, Side};
 use super::formats;
-use super::geometry::{bounding_box, change, cut, mix, outside, sides};
+use super::geometry::{FAR, NEAR, bounding_box, change, cut, mix, sides};
 use super::pieces::Pieces;
 use super::planes::{Motion, Planes};
 use super::snapped::{self, Snapped, SnappedPoint};
 use super::stencil::Facing;
 use super::values::{Color, OPEN};
+use super::vertices::{AtVertices, Varying, Vertices};
 use super::window::{Setup, TINY, Window};
 use crate::Bounded;
 use crate::bounded::ULP;
@@ -18,8 +19,12 @@ use crate::bounded::ULP;
 /// The exponent's bits in an f32.
 const EXPONENT_MASK: u32 = 0x7F80_0000;
 
+/// The greatest share of the window by which a snapped vertex may be in doubt. With more, an edge
+/// function might not fit its integer.
+const MOST_DOUBT: f64 = 1.0 / 8.0;
+
 /// A triangle that may be visible.
-pub(super) struct Triangle {
+pub(crate) struct Triangle {
     /// The least and the greatest corner of a box around all that it may cover, in pixels.
     pub bounds: [DVec2; 2],
     planes: Planes,
@@ -41,6 +46,8 @@ struct Clipped {
     clockwise: bool,
     /// Moving its corners may turn it over.
     thin: bool,
+    /// The planes that may cut it, as an outcode.
+    crossed: u8,
     /// The vertices that clipping leaves as they are.
     kept: [Option<SnappedPoint>; 3],
     /// How far from the window's border a cut along it may fall, times w.
@@ -48,29 +55,39 @@ struct Clipped {
 }
 
 impl Triangle {
-    /// The triangle of these `vertices` in clip space, which is `clipped` if one is outside the volume.
-    pub fn new(window: &Window, vertices: [DVec4; 3], clipped: bool) -> Result<Self, NoOutline> {
+    /// The triangle of these `vertices` in clip space.
+    pub fn new(window: &Window, vertices: &Vertices) -> Result<Self, NoOutline> {
+        let Vertices { middles, radii, .. } = *vertices;
+        let crossed = vertices.crossed();
+        let clipped = crossed != 0;
+
         // Clip generously, to find all that any rasterizer may keep.
-        let error = if clipped { window.clip_error(vertices) } else { DVec4::ZERO };
-        let corners =
-            if clipped { window.visible(vertices, 1.0, error) } else { DVec3::AXES.to_vec() };
+        let cut_error = if clipped { window.clip_error(middles) } else { DVec4::ZERO };
+        let error = cut_error + vertices.greatest_radius();
+        let corners = if clipped {
+            window.visible(vertices, 1.0, cut_error + vertices.slack())
+        } else {
+            DVec3::AXES.to_vec()
+        };
 
         // Project that polygon, unless it comes within rounding of the eye.
-        let w = DVec3::from(vertices.map(|vertex| vertex.w));
+        let AtVertices { values: w, radii: w_radii } = vertices.component(3);
         let least_w = corners.iter().map(|corner| corner.dot(w)).reduce(f64::min);
         let least_w = least_w.ok_or(NoOutline::ClippedAway)? - error.w;
         if least_w < error.w + TINY {
             return Err(NoOutline::Unbounded);
         }
-        let points: Vec<_> = corners.iter().map(|&at| window.project(mix(vertices, at))).collect();
+        let points: Vec<_> = corners.iter().map(|&at| window.project(mix(middles, at))).collect();
 
         // Homogeneous edge functions, which hold even with a vertex behind the eye. The sign of
         // their determinant is the winding.
-        let [a, b, c] = vertices.map(|vertex| window.homogeneous(vertex));
+        let [a, b, c] = middles.map(|vertex| window.homogeneous(vertex));
         let edges = [b.cross(c), c.cross(a), a.cross(b)];
         let determinant = a.dot(edges[0]);
 
         // Find the outline, and the `farthest` that any corner may move, in pixels.
+        let doubts = [0, 1, 2].map(|vertex| window.doubt(middles[vertex], radii[vertex]));
+        let mut own_window = *window;
         let outline;
         let motion;
         let farthest;
@@ -82,26 +99,38 @@ impl Triangle {
                 edges: edges.map(|edge| if clockwise { edge } else { -edge }),
                 clockwise,
                 thin: may_turn_over(&points, farthest.length()),
-                kept: vertices.map(|vertex| {
-                    let is_kept = outside(vertex) == 0 && vertex.w >= TINY;
-                    is_kept.then(|| SnappedPoint::new(window, window.project(vertex)))
+                crossed,
+                kept: [0, 1, 2].map(|vertex| {
+                    let is_kept = vertices.may_be_outside(vertex) == 0
+                        && middles[vertex].w >= TINY
+                        && is_snappable(window, doubts[vertex]);
+                    let point = window.project(middles[vertex]);
+                    is_kept.then(|| SnappedPoint::new(window, point, doubts[vertex]))
                 }),
-                border_shift: window.border_shift(error),
+                border_shift: window.border_shift(cut_error),
             });
             let pieces = Pieces::new(window, vertices, edges, shift);
             motion = Motion::Clipped { shift, greatest_inverse_w: 1.0 / least_w, pieces };
         } else {
-            let snapped = Snapped::new(window, [points[0], points[1], points[2]]);
+            let doubt = doubts[0].max(doubts[1]).max(doubts[2]);
+            if !is_snappable(window, doubt) {
+                return Err(NoOutline::Unbounded);
+            }
+            own_window = window.loosened(doubt);
+            let snapped = Snapped::new(window, [points[0], points[1], points[2]], doubts);
             farthest = snapped.shift + window.rounding();
             motion = Motion::Snapped(snapped.shift);
             outline = Outline::Snapped(snapped);
         }
 
         // Set up the planes to interpolate with.
+        let AtVertices { values: z, radii: z_radii } = vertices.component(2);
         let planes = Planes {
-            window: *window,
+            window: own_window,
             weights: edges.map(|edge| edge / determinant),
             w,
+            z_radii,
+            w_radii,
             corners: corners.iter().map(|corner| corner / corner.dot(w)).collect(),
             motion,
         };
@@ -111,7 +140,6 @@ impl Triangle {
         } else {
             None
         };
-        let z = DVec3::from(vertices.map(|vertex| vertex.z));
         let bounds = bounding_box(&points, farthest);
         Ok(Self { bounds, planes, given, z, outline })
     }
@@ -176,8 +204,8 @@ impl Triangle {
         let mut is_surely_kept = inset.cmpgt(gap).all();
 
         // The near and far planes cut it where its depth is 0 and 1.
-        let crosses_near = self.z.min_element() < 0.0;
-        let crosses_far = self.z.cmpgt(self.planes.w).any();
+        let crosses_near = clipped.crossed & NEAR != 0;
+        let crosses_far = clipped.crossed & FAR != 0;
         if crosses_near || crosses_far {
             let depth = self.planes.depth(self.z, &self.planes.site(sample, &[sample]));
             if depth.high() < 0.0 || depth.low() > 1.0 {
@@ -222,15 +250,24 @@ impl Triangle {
         }
     }
 
-    pub fn depth(&self, settings: &Settings, sample: DVec2) -> Bounded {
-        let [depth] = self.under_setup(|planes| [self.biased_depth(planes, settings, sample)]);
+    /// The depth at `point`, for a fragment that covers at least one of `samples`.
+    pub fn depth(&self, settings: &Settings, point: DVec2, samples: &[DVec2]) -> Bounded {
+        let [depth] = self.under_setup(|planes| {
+            let depth = planes.mapped_depth(self.z, &planes.site(point, samples));
+            [self.biased(planes, settings, point, depth)]
+        });
         depth
     }
 
-    /// The depth at `sample` plus the bias: clamp(constant · unit + slope_scale · slope).
-    fn biased_depth(&self, planes: &Planes, settings: &Settings, sample: DVec2) -> Bounded {
+    /// The `depth` at `sample` plus the bias: clamp(constant · unit + slope_scale · slope).
+    fn biased(
+        &self,
+        planes: &Planes,
+        settings: &Settings,
+        sample: DVec2,
+        depth: Bounded,
+    ) -> Bounded {
         let bias = settings.pipeline.depth_bias;
-        let depth = planes.mapped_depth(self.z, &planes.site(sample, &[sample]));
         if bias.constant == 0 && bias.slope_scale == 0.0 {
             return depth;
         }
@@ -239,7 +276,8 @@ impl Triangle {
         // anywhere from here to 1.
         let greatest = match self.outline {
             Outline::Snapped(_) => {
-                let share = Bounded::new(planes.range(self.z)[1], planes.window.remap_error());
+                let error = planes.window.remap_error() + planes.depth_radius(self.z);
+                let share = Bounded::new(planes.range(self.z)[1], error);
                 planes.window.mapped_depth(share.rounded(3.5), 1.0)
             }
             Outline::Clipped(_) => Bounded::between(depth.low().clamp(0.0, 1.0), 1.0),
@@ -264,7 +302,7 @@ impl Triangle {
     }
 
     /// The colour in `pixel`, given each channel's values at the vertices.
-    pub fn color(&self, settings: &Settings, channels: [DVec3; 4], pixel: [u32; 2]) -> Color {
+    pub fn color(&self, settings: &Settings, channels: &[Varying; 4], pixel: [u32; 2]) -> Color {
         let pixel = UVec2::from(pixel);
         let center = pixel.as_dvec2() + 0.5;
 
@@ -277,36 +315,48 @@ impl Triangle {
         let samples = &samples[..eighths.len().max(1)];
 
         if let Some(axis) = settings.derivative {
-            let color_at = |point| self.color_at(settings, channels, point, samples);
+            let color_at = |point| self.color_at(channels, point, samples);
             derivative(settings, pixel, DVec2::AXES[axis as usize], color_at)
         } else if settings.sampling == Sampling::Centroid && settings.samples > 1 {
-            self.color_at_centroid(settings, channels, pixel)
+            let at_corner = |corner| self.color_at(channels, corner, &[corner]);
+            self.centroid_corners(pixel).map(at_corner).reduce(either).unwrap_or([OPEN; 4])
         } else {
-            self.color_at(settings, channels, center, samples)
+            self.color_at(channels, center, samples)
         }
     }
 
     /// The colour at `point`, for a fragment that covers at least one of `samples`.
-    fn color_at(
-        &self,
-        settings: &Settings,
-        channels: [DVec3; 4],
-        point: DVec2,
-        samples: &[DVec2],
-    ) -> Color {
+    fn color_at(&self, channels: &[Varying; 4], point: DVec2, samples: &[DVec2]) -> Color {
         self.under_setup(|planes| {
-            let site = planes.site(point, samples);
-            match settings.interpolation {
-                Interpolation::Linear => {
-                    channels.map(|values| planes.linear(values * planes.w, &site))
-                }
-                _ => planes.perspective(channels, &site),
-            }
+            let mut color = [OPEN; 4];
+            planes.interpolate(channels, &planes.site(point, samples), &mut color);
+            color
         })
     }
 
-    /// The colour at the centroid, which may be anywhere in both `pixel` and this triangle.
-    fn color_at_centroid(&self, settings: &Settings, channels: [DVec3; 4], pixel: UVec2) -> Color {
+    /// Bounds each of `varyings` at `point`, for a fragment that covers at least one of `samples`.
+    /// The window must name one set-up.
+    pub fn interpolate(
+        &self,
+        varyings: &[Varying],
+        point: DVec2,
+        samples: &[DVec2],
+        results: &mut [Bounded],
+    ) {
+        let planes = self.given.as_deref().unwrap_or(&self.planes);
+        planes.interpolate(varyings, &planes.site(point, samples), results);
+    }
+
+    /// 1/w at `point`, for a fragment that covers at least one of `samples`.
+    pub fn inverse_w(&self, point: DVec2, samples: &[DVec2]) -> Bounded {
+        let [inverse_w] =
+            self.under_setup(|planes| [planes.inverse_w(&planes.site(point, samples))]);
+        inverse_w
+    }
+
+    /// The corners of what lies in both `pixel` and this triangle. A centroid may be anywhere in
+    /// that, and a value is extreme at its corners.
+    pub fn centroid_corners(&self, pixel: UVec2) -> impl Iterator<Item = DVec2> {
         // Cut the pixel's square by each edge, moved outward as far as it may be.
         let shift = self.planes.shifts(pixel.as_dvec2() + 0.5).total();
         let square = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|step| pixel + UVec2::from(step));
@@ -314,13 +364,7 @@ impl Triangle {
         for weight in self.planes.weights {
             overlap = cut(&overlap, weight + DVec3::Z * change(weight, shift));
         }
-
-        // The extremes are at the corners of what is left.
-        let at_corner = |corner: &DVec3| {
-            let point = corner.truncate();
-            self.color_at(settings, channels, point, &[point])
-        };
-        overlap.iter().map(at_corner).reduce(either).unwrap_or([OPEN; 4])
+        overlap.into_iter().map(DVec3::truncate)
     }
 }
 
@@ -347,6 +391,11 @@ fn derivative(
         return either(in_quad(quad), in_quad(quad.with_y(top)));
     }
     in_quad(quad)
+}
+
+/// Whether a vertex that is in `doubt` by so many pixels may be given to [`SnappedPoint`].
+fn is_snappable(window: &Window, doubt: DVec2) -> bool {
+    doubt.cmple(window.size * MOST_DOUBT).all()
 }
 
 /// One ulp of the f32 that is nearest to `depth`.

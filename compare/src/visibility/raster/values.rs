@@ -3,7 +3,7 @@
 use crate::Bounded;
 
 /// The bounds on the four channels of a colour.
-pub(super) type Color = [Bounded; 4];
+pub(crate) type Color = [Bounded; 4];
 
 /// Any value at all.
-pub(super) const OPEN: Bounded = Bounded { value: 0.0, error: f64::INFINITY };
+pub(crate) const OPEN: Bounded = Bounded { value: 0.0, error: f64::INFINITY };

@@ -3,21 +3,22 @@
 use glam::{BVec2, DVec2, DVec3, DVec4, Vec2};
 use refrast_reference::raster::{ClipDepth, Cull, FillRule, FrontFace, Settings, Viewport};
 
-use super::geometry::{NEAR, cut, outside};
+use super::geometry::{NEAR, cut};
 use super::interval::Interval;
 use super::stencil::Facing;
+use super::vertices::Vertices;
 use crate::Bounded;
 use crate::bounded::ULP;
 
 /// The least normal f32. WGSL states the accuracy of division from it up to its reciprocal.
-pub(super) const TINY: f64 = f32::MIN_POSITIVE as f64;
+pub(crate) const TINY: f64 = f32::MIN_POSITIVE as f64;
 
 /// The error of a clipped vertex's component, as a share of the greatest among the primitive's.
 ///
 /// A cut is a + t·(b − a). An error in t only slides the vertex along its edge. The difference and
 /// the product round at up to twice that magnitude and the sum at once it, which is five half-ulps,
 /// and a corner comes of at most three cuts.
-pub(super) const CLIP_ERROR: f64 = 7.5 * ULP;
+pub(crate) const CLIP_ERROR: f64 = 7.5 * ULP;
 
 /// How far from the window's border a cut along it falls, as a share of the primitive's greatest
 /// component.
@@ -32,7 +33,7 @@ const SNAP_STEPS: f64 = 0.6;
 
 /// The error of an interpolated value, as a share of the terms that it is summed from: two products,
 /// their difference and a division set up a gradient, and a product and two sums evaluate it.
-pub(super) const INTERPOLATION_ERROR: f64 = 4.0 * ULP;
+pub(crate) const INTERPOLATION_ERROR: f64 = 4.0 * ULP;
 
 /// The error of mapping a depth into the viewport's range, as a share of the far depth. The range's
 /// length, the product and the sum each round by half an ulp. From −1 to 1 its middle does too.
@@ -40,7 +41,7 @@ const DEPTH_RANGE_ERROR: f64 = 2.0 * ULP;
 
 /// The vertices between which a rasterizer interpolates, for a triangle that reaches behind the eye.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Setup {
+pub(crate) enum Setup {
     /// The corners of the pieces that clipping makes.
     Pieces,
     /// The three given vertices, projected and snapped; only the outline is clipped. The visible
@@ -52,7 +53,7 @@ pub(super) enum Setup {
 
 /// The viewport, in the target's pixels with y down.
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(crate) struct Window {
     /// The top left corner.
     pub origin: DVec2,
     pub size: DVec2,
@@ -122,6 +123,24 @@ impl Window {
     /// How far f32 arithmetic may move a visible vertex before it is snapped.
     pub fn rounding(&self) -> DVec2 {
         self.rounding
+    }
+
+    /// How far in the window a vertex may be from `clip`, if each component may be off by `radius`.
+    ///
+    /// x/w changes by (δx − δw · x/w) / (w + δw). With 1 for the least x/w, that also bounds the
+    /// vertex's part in the movement of any visible point of its primitive.
+    pub fn doubt(&self, clip: DVec4, radius: DVec4) -> DVec2 {
+        if radius == DVec4::ZERO {
+            return DVec2::ZERO;
+        }
+        let projected = (DVec2::new(clip.x, clip.y) / clip.w).abs().max(DVec2::ONE);
+        let change = DVec2::new(radius.x, radius.y) + projected * radius.w;
+        change * self.size / 2.0 / (clip.w.abs() - radius.w).max(0.0)
+    }
+
+    /// This window, for a primitive whose vertices may be off by `doubt` before any rounding.
+    pub fn loosened(&self, doubt: DVec2) -> Self {
+        Self { rounding: self.rounding + doubt, ..*self }
     }
 
     /// How far `point` is inside the nearer side, along each axis. It is negative outside.
@@ -243,11 +262,11 @@ impl Window {
 
     /// The part of a primitive that lies within `margin` pixels of the window and within `slack` of
     /// the clip volume. Each corner is given as the weights of the three `vertices`.
-    pub fn visible(&self, vertices: [DVec4; 3], margin: f64, slack: DVec4) -> Vec<DVec3> {
-        // Each vertex's signed distance from the six widened planes, in the order of `outside`.
+    pub fn visible(&self, vertices: &Vertices, margin: f64, slack: DVec4) -> Vec<DVec3> {
+        // Each vertex's signed distance from the six widened planes, in the order of an outcode.
         // The window is 2 units of normalized device coordinates across.
         let reach = 1.0 + 2.0 * margin / self.size;
-        let distances = vertices.map(|vertex| {
+        let distances = vertices.middles.map(|vertex| {
             let x = vertex.w * reach.x + slack.x;
             let y = vertex.w * reach.y + slack.y;
             let w = vertex.w + slack.z;
@@ -258,7 +277,7 @@ impl Window {
 
         // Clip by one plane after another. A plane with no vertex outside it cuts nothing, however
         // near it comes.
-        let crossed = vertices.into_iter().fold(0, |planes, vertex| planes | outside(vertex));
+        let crossed = vertices.crossed();
         let mut polygon = DVec3::AXES.to_vec();
         for plane in (0..6).filter(|plane| crossed & (NEAR >> plane) != 0) {
             polygon = cut(&polygon, DVec3::from(distances.map(|of_vertex| of_vertex[plane])));
