@@ -41,6 +41,8 @@ pub(crate) struct Elements<'a> {
     steps: &'a Steps,
     /// For each cause, how many elements it has opened, and the first of those.
     open: BTreeMap<Option<Cause>, (u64, usize, Bound)>,
+    /// How many are open for a cause outside the shader, and the first such cause.
+    open_elsewhere: Option<(u64, &'static OpenCause)>,
     /// What wrote the worst element.
     worst_origin: Option<Origin>,
     is_exact: bool,
@@ -63,6 +65,7 @@ impl<'a> Elements<'a> {
             typical_size,
             steps,
             open: BTreeMap::new(),
+            open_elsewhere: None,
             worst_origin: None,
             is_exact: true,
         }
@@ -116,6 +119,13 @@ impl<'a> Elements<'a> {
         self.is_exact = false;
         self.check.pass_open(&OpenCause::UNBOUNDED);
         self.open.entry(bound.cause()).or_insert((0, offset, bound)).0 += 1;
+    }
+
+    /// Counts an element as open, for a `cause` that is no line of the shader.
+    pub(crate) fn pass_open_for(&mut self, cause: &'static OpenCause) {
+        self.is_exact = false;
+        self.check.pass_open(cause);
+        self.open_elsewhere.get_or_insert((0, cause)).0 += 1;
     }
 
     /// Counts an element that is not within its `bound`.
@@ -174,6 +184,9 @@ impl<'a> Elements<'a> {
         for (cause, (count, offset, bound)) in later.open {
             self.open.entry(cause).or_insert((0, offset, bound)).0 += count;
         }
+        if let Some((count, cause)) = later.open_elsewhere {
+            self.open_elsewhere.get_or_insert((0, cause)).0 += count;
+        }
         self.is_exact &= later.is_exact;
         self
     }
@@ -192,7 +205,10 @@ impl<'a> Elements<'a> {
         }
 
         let commonest = self.open.into_iter().max_by_key(|&(_, (count, ..))| count);
-        if let Some((cause, (_, offset, bound))) = commonest {
+        let most = commonest.map_or(0, |(_, (count, ..))| count);
+        if let Some((_, cause)) = self.open_elsewhere.filter(|&(count, _)| count > most) {
+            check.open_cause = Some(cause.clone());
+        } else if let Some((cause, (_, offset, bound))) = commonest {
             let mut open_cause =
                 cause.map_or(OpenCause::UNBOUNDED, |cause| open_cause(cause.reason()));
             if let Some(cause) = cause {
@@ -257,6 +273,10 @@ fn open_cause(reason: Reason) -> OpenCause {
         Reason::Sampling => OpenCause::new(
             "the texture changes too fast for the accuracy that filtering has",
             "use a smoother texture, or `textureLoad`",
+        ),
+        Reason::Interpolation => OpenCause::new(
+            "a primitive is so thin, or passes so near to the eye, that interpolation leaves a fragment's input in doubt",
+            "draw at a larger size, split very large triangles, or move the near plane out",
         ),
         _ => OpenCause::new(
             "the errors of many operations add up",

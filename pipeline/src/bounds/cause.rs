@@ -28,10 +28,12 @@ pub enum Reason {
     Inactive,
     /// Texture filtering has little accuracy there.
     Sampling,
+    /// A rasterizer has little accuracy there.
+    Interpolation,
 }
 
 impl Reason {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 12] = [
         Self::Cancellation,
         Self::Accumulation,
         Self::Threshold,
@@ -43,6 +45,7 @@ impl Reason {
         Self::Loop,
         Self::Inactive,
         Self::Sampling,
+        Self::Interpolation,
     ];
 }
 

@@ -39,6 +39,8 @@ mod atomics;
 mod bound;
 mod buffers;
 mod cause;
+#[doc(hidden)]
+pub mod draw;
 mod fields;
 mod float;
 mod functions;

@@ -88,13 +88,6 @@ impl Shadow {
         self.cursor().get(word).map(|cell| (cell.bound, cell.step))
     }
 
-    /// Gives a word a bound, which any lane may then read.
-    pub(crate) fn set(&self, word: u32, bound: Bound) {
-        if let Some(cell) = self.cursor().slot(word) {
-            *cell = Some(Cell { bound, step: 0, writer: Accessor::SHARED });
-        }
-    }
-
     /// Forgets all that was written.
     pub(crate) fn clear(&self) {
         for chunk in &self.chunks {

@@ -25,12 +25,20 @@ struct StageSteps {
 impl Steps {
     /// Adds the steps of a stage, and returns the number of its first.
     pub(crate) fn push(&mut self, stage: &Stage) -> u32 {
-        let first = self.stages.iter().map(|stage| stage.sites.len() as u32).sum();
         let code = &stage.program.code;
+        self.push_sites(
+            stage,
+            code.prologue.iter().chain(&code.body).map(|step| step.site).collect(),
+        )
+    }
+
+    /// Adds a step for each of these `sites` in a stage, and returns the number of the first.
+    pub(crate) fn push_sites(&mut self, stage: &Stage, sites: Vec<Site>) -> u32 {
+        let first = self.stages.iter().map(|stage| stage.sites.len() as u32).sum();
         self.stages.push(StageSteps {
             shader: stage.shader.clone(),
             functions: stage.program.interface.functions.clone(),
-            sites: code.prologue.iter().chain(&code.body).map(|step| step.site).collect(),
+            sites,
         });
         first
     }

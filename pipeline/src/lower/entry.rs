@@ -21,8 +21,8 @@ impl<'a> Lowering<'a> {
         let function = &entry.function;
         let info = self.info.get_entry_point(index);
         self.declare_globals(info)?;
-        if let Linkage::Fragment = linkage {
-            self.begin_fragment(function);
+        if let Linkage::Fragment | Linkage::BoundedFragment = linkage {
+            self.begin_fragment(function, matches!(linkage, Linkage::BoundedFragment));
         }
 
         // Step 1: the inputs.
@@ -32,7 +32,9 @@ impl<'a> Lowering<'a> {
             for port in self.ports(argument.ty, argument.binding.as_ref())? {
                 scalars.extend(match (linkage, port.binding) {
                     (Linkage::Vertex { buffers, .. }, _) => self.vertex_input(&port, buffers)?,
-                    (Linkage::Fragment, _) => self.fragment_input(&port)?,
+                    (Linkage::Fragment | Linkage::BoundedFragment, _) => {
+                        self.fragment_input(&port)?
+                    }
                     (Linkage::Compute, &Binding::BuiltIn(built_in)) => {
                         self.built_in(built_in, entry.workgroup_size)?
                     }
@@ -60,7 +62,7 @@ impl<'a> Lowering<'a> {
         match linkage {
             Linkage::Compute => Ok(()),
             Linkage::Vertex { varyings, .. } => self.vertex_outputs(&outputs, varyings),
-            Linkage::Fragment => self.end_fragment(&outputs),
+            Linkage::Fragment | Linkage::BoundedFragment => self.end_fragment(&outputs),
         }
     }
 

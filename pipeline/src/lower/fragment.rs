@@ -5,6 +5,7 @@ use naga::{
 };
 
 use super::arithmetic::Number;
+use super::bounded_fragment::BoundedTraits;
 use super::builder::results_from;
 use super::entry::Port;
 use super::flow::Target;
@@ -30,6 +31,8 @@ pub(crate) struct FragmentTraits {
     pub(crate) is_per_sample: bool,
     /// Whether it looks at the other pixels of its quad, which must then run even if not covered.
     pub(crate) needs_helpers: bool,
+    /// Empty unless it is lowered for bounds.
+    pub(crate) bounded: BoundedTraits,
 }
 
 /// The state of a fragment shader while it is lowered.
@@ -37,6 +40,8 @@ pub(crate) struct FragmentTraits {
 pub(super) struct OpenFragment {
     /// The variable that holds the samples which the invocation has not discarded.
     pub(super) coverage: usize,
+    /// If it is lowered for bounds, the variable that holds the number of the last `return`.
+    pub(super) last_return: Option<usize>,
     /// The end of the shader.
     exit: Target,
     varyings: u32,
@@ -44,12 +49,20 @@ pub(super) struct OpenFragment {
 }
 
 impl Lowering<'_> {
-    pub(super) fn begin_fragment(&mut self, entry: &Function) {
+    pub(super) fn begin_fragment(&mut self, entry: &Function, is_bounded: bool) {
         self.fragment.needs_helpers = looks_at_quad(self.module, entry);
-        let coverage = self.builder.input(Input::Fragment(FragmentInput::Coverage));
+        let mut coverage = self.builder.input(Input::Fragment(FragmentInput::Coverage));
+        let mut last_return = None;
+        if is_bounded {
+            // The rule knows what is covered, and asks only which samples the shader would keep.
+            coverage = self.builder.constant(0b1111);
+            last_return = Some(self.flow.variables.len());
+            self.flow.variables.push([self.builder.constant(0)].into());
+        }
         self.flow.variables.push([coverage].into());
         self.open_fragment = Some(OpenFragment {
             coverage: self.flow.variables.len() - 1,
+            last_return,
             exit: self.flow.open(&mut self.builder),
             varyings: self.add_buffer(Buffer::Varyings),
             outputs: self.add_buffer(Buffer::FragmentOutputs { words: FragmentOutput::WORDS }),
@@ -74,6 +87,11 @@ impl Lowering<'_> {
                 self.fragment.is_per_sample = true;
                 vec![FragmentInput::SampleIndex]
             }
+            Binding::BuiltIn(BuiltIn::SubgroupInvocationId | BuiltIn::SubgroupSize)
+                if self.is_bounded_fragment() =>
+            {
+                vec![FragmentInput::Unknown]
+            }
             Binding::BuiltIn(BuiltIn::SubgroupInvocationId) => {
                 return Ok(vec![self.subgroup_lane()]);
             }
@@ -96,6 +114,9 @@ impl Lowering<'_> {
         let buffer = self.open_fragment()?.varyings;
         self.fragment.varyings.push(location);
         let offset = VARYING_BYTES * self.fragment.varyings.len() as u32;
+        if self.is_bounded_fragment() {
+            return Ok(self.interpolated_varying(port, offset, interpolation, sampling));
+        }
         let builder = &mut self.builder;
         let [first, second, third] = [0, 1, 2].map(|corner| {
             let base = builder.input(Input::Fragment(FragmentInput::Corner(corner)));
@@ -171,6 +192,9 @@ impl Lowering<'_> {
         }
 
         self.flow.close(&mut self.builder);
+        if let Some(variable) = open.last_return {
+            self.store_output(open, FragmentOutput::Return, self.flow.variables[variable][0]);
+        }
         if self.fragment.changes_coverage {
             self.store_output(
                 open,
@@ -193,7 +217,8 @@ impl Lowering<'_> {
         let open = self.open_fragment()?;
         self.fragment.changes_coverage = true;
         self.flow.variables[open.coverage] = [self.builder.constant(0)].into();
-        if !self.fragment.needs_helpers {
+        // On bounds it goes on too, so that an undecided `discard` leaves the outputs decided.
+        if !self.fragment.needs_helpers && !self.is_bounded_fragment() {
             self.flow.jump(&mut self.builder, open.exit, None);
         }
         Ok(())
@@ -219,6 +244,9 @@ impl Lowering<'_> {
         axis: DerivativeAxis,
         control: DerivativeControl,
     ) -> Register {
+        if self.is_bounded_fragment() && axis != DerivativeAxis::Width {
+            return self.either_derivative(value, axis, control);
+        }
         let choices = self.options.derivatives;
         let is_coarse = match control {
             DerivativeControl::Coarse => true,

@@ -3,6 +3,7 @@
 //! naga has validated the module, so operands have the types that their operations need.
 
 mod arithmetic;
+mod bounded_fragment;
 mod builder;
 mod builtin;
 mod call;
@@ -61,6 +62,8 @@ pub(crate) enum Linkage<'a> {
         varyings: &'a [u32],
     },
     Fragment,
+    /// A fragment shader for the machine of bounds.
+    BoundedFragment,
 }
 
 /// The nesting that any thread's stack has room for, even without optimization.

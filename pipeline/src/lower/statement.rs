@@ -52,6 +52,7 @@ impl<'a> Lowering<'a> {
             Statement::Return { value } => {
                 if let Some(value) = value {
                     self.flow.variables[frame.result] = self.scalars(frame, value)?;
+                    self.note_return();
                 }
                 self.leave(Some(frame.return_target))?;
             }

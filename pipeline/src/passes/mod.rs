@@ -6,9 +6,11 @@ mod flatten;
 mod graph;
 mod order;
 mod uniformity;
+mod unordered;
 
 pub(crate) use dead_code::remove_dead_code;
 pub(crate) use order::order_atomics;
+pub(crate) use unordered::forget_other_fragments;
 
 use crate::Error;
 use crate::lower::Lowered;

@@ -34,6 +34,12 @@ pub(crate) enum FragmentInput {
     SampleIndex,
     /// A bit for each covered sample. A helper invocation has none.
     Coverage,
+    /// On bounds only: one component of a varying, interpolated.
+    Varying(u32),
+    /// On bounds only: a boolean that may be either.
+    Undecided,
+    /// On bounds only: any word.
+    Unknown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,6 +65,8 @@ pub(crate) enum FragmentOutput {
     Depth,
     /// The samples that it has neither discarded nor masked.
     Coverage,
+    /// On bounds only: the number of the `return` that it took.
+    Return,
 }
 
 impl FragmentOutput {
@@ -69,7 +77,7 @@ impl FragmentOutput {
     pub(crate) const SECOND_SOURCE: u8 = 1;
 
     /// The words of all outputs of a batch.
-    pub(crate) const WORDS: u32 = (4 * Self::LOCATIONS as u32 + 2) * GRAPHICS_LANES as u32;
+    pub(crate) const WORDS: u32 = (4 * Self::LOCATIONS as u32 + 3) * GRAPHICS_LANES as u32;
 
     /// The byte at which the output's row of lanes starts.
     pub(crate) fn offset(self) -> u32 {
@@ -77,6 +85,7 @@ impl FragmentOutput {
             Self::Color { location, channel } => 4 * location + channel,
             Self::Depth => 4 * Self::LOCATIONS,
             Self::Coverage => 4 * Self::LOCATIONS + 1,
+            Self::Return => 4 * Self::LOCATIONS + 2,
         };
         u32::from(row) * 4 * GRAPHICS_LANES as u32
     }

@@ -14,7 +14,7 @@ use super::geometry::{Chunk, Primitive};
 use super::{Rect, RenderPipeline, Topology, Viewport, fragments, geometry};
 use crate::program::Buffer;
 use crate::schedule::Schedule;
-use crate::stage::Bound;
+use crate::stage::{Bound, Stage};
 use crate::texture::View;
 use crate::{Bindings, BufferRange, Error, Memory, Settings};
 
@@ -124,13 +124,29 @@ impl Draw {
     /// out of range. After [`Error::EndlessLoop`] or [`Error::OutOfMemory`], a part has been drawn.
     pub fn run(&self, settings: &Settings) -> Result<u64, Error> {
         let drawing = Arc::new(Drawing::new(self, settings)?);
+        let mut round = Vec::new();
+        self.assemble(|primitive, _| {
+            round.push(primitive);
+            if round.len() == ROUND_PRIMITIVES {
+                run_round(&drawing, std::mem::take(&mut round))?;
+            }
+            Ok(())
+        })?;
+        run_round(&drawing, round)?;
+        Ok(drawing.samples_passed.load(Ordering::Relaxed))
+    }
+
+    /// Visits each primitive in order, with the vertex that completes it.
+    pub(crate) fn assemble(
+        &self,
+        mut visit: impl FnMut(Primitive, u32) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let state = &self.pipeline.0.state;
         let indices = self.index_buffer.as_ref();
         if indices.is_some_and(|indices| indices.count() < self.vertices.end.into()) {
-            return Ok(0);
+            return Ok(());
         }
 
-        let mut round = Vec::new();
         for instance in self.instances.clone() {
             let mut assembler = Assembler::new(state.topology, state.is_strip);
             let mut is_empty = true;
@@ -145,17 +161,37 @@ impl Draw {
                 };
                 let Some(vertices) = assembler.push(vertex) else { continue };
                 is_empty = false;
-                round.push(Primitive { instance, vertices });
-                if round.len() == ROUND_PRIMITIVES {
-                    run_round(&drawing, std::mem::take(&mut round))?;
-                }
+                visit(Primitive { instance, vertices }, vertex)?;
             }
             if is_empty {
                 break;
             }
         }
-        run_round(&drawing, round)?;
-        Ok(drawing.samples_passed.load(Ordering::Relaxed))
+        Ok(())
+    }
+
+    /// The width, the height and the samples in a pixel, which all attachments share.
+    pub(crate) fn target_size(&self) -> Result<[u32; 3], Error> {
+        let attachments = self.colors.iter().flatten().chain(&self.depth_stencil);
+        let mut sizes = attachments.map(View::attachment_size);
+        let size =
+            sizes.next().ok_or_else(|| Error::Resource("the draw has no attachment".into()))?;
+        if sizes.any(|other| other != size) {
+            return Err(Error::Resource("the draw's attachments differ in size or samples".into()));
+        }
+        Ok(size)
+    }
+
+    /// The resources of one of its shaders, whose shaded vertices are in `varyings`.
+    pub(crate) fn bind(&self, stage: &Stage, varyings: &Memory) -> Result<Bound, Error> {
+        stage.bind(&self.bindings, &self.immediates, |buffer| match *buffer {
+            Buffer::Vertex(slot) => match self.vertex_buffers.get(slot as usize) {
+                Some(Some(range)) => Ok(Some(range.clone())),
+                _ => Err(Error::Resource(format!("no vertex buffer is bound to slot {slot}"))),
+            },
+            Buffer::Varyings => Ok(Some(BufferRange::whole(varyings))),
+            _ => Ok(None),
+        })
     }
 }
 
@@ -190,13 +226,7 @@ impl Drawing {
         let state = &linked.state;
 
         // Step 1: the target's size, and the geometry of its window.
-        let attachments = draw.colors.iter().flatten().chain(&draw.depth_stencil);
-        let mut sizes = attachments.map(View::attachment_size);
-        let size =
-            sizes.next().ok_or_else(|| Error::Resource("the draw has no attachment".into()))?;
-        if sizes.any(|other| other != size) {
-            return Err(Error::Resource("the draw's attachments differ in size or samples".into()));
-        }
+        let size = draw.target_size()?;
         let whole = Viewport::new([0.0; 2], [size[0] as f32, size[1] as f32], [0.0, 1.0]);
         let viewport = draw.viewport.unwrap_or(whole);
         let mut pipeline = Pipeline::default();
@@ -225,23 +255,13 @@ impl Drawing {
         let most_primitives = draw.vertices.len().saturating_mul(draw.instances.len());
         let corners = 3 * most_primitives.min(ROUND_PRIMITIVES) as u64;
         let varyings = Memory::zeroed(corners * u64::from(linked.vertex_stride()))?;
-        let link = |buffer: &Buffer| match *buffer {
-            Buffer::Vertex(slot) => match draw.vertex_buffers.get(slot as usize) {
-                Some(Some(range)) => Ok(Some(range.clone())),
-                _ => Err(Error::Resource(format!("no vertex buffer is bound to slot {slot}"))),
-            },
-            Buffer::Varyings => Ok(Some(BufferRange::whole(&varyings))),
-            _ => Ok(None),
-        };
-        let fragment = linked.fragment.as_ref();
-        let fragment_resources =
-            fragment.map(|stage| stage.bind(&draw.bindings, &draw.immediates, link));
+        let fragment_resources = linked.fragment.as_ref().map(|stage| draw.bind(stage, &varyings));
         Ok(Self {
             draw: draw.clone(),
             window,
             viewport,
             samples: sample_positions(size[2]).map_err(refusal)?,
-            vertex_resources: linked.vertex.bind(&draw.bindings, &draw.immediates, link)?,
+            vertex_resources: draw.bind(&linked.vertex, &varyings)?,
             fragment_resources: fragment_resources.transpose()?,
             varyings,
             loop_budget: settings.loop_budget,

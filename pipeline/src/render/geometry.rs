@@ -19,10 +19,10 @@ const CACHE_ENTRIES: usize = 2048;
 
 /// One point, line or triangle of one instance.
 #[derive(Clone, Copy)]
-pub(super) struct Primitive {
-    pub(super) instance: u32,
+pub(crate) struct Primitive {
+    pub(crate) instance: u32,
     /// The `vertex_index` of each corner.
-    pub(super) vertices: [u32; 3],
+    pub(crate) vertices: [u32; 3],
 }
 
 /// Some consecutive primitives, ready to be rasterized.

@@ -79,6 +79,11 @@ impl<'a> Interpolator<'a> {
                     FragmentInput::FrontFacing => [piece.front_facing().into(); VECTOR],
                     FragmentInput::SampleIndex => *vector(&batch.sample_indices, first),
                     FragmentInput::Coverage => *vector(&batch.coverage, first),
+                    FragmentInput::Varying(_)
+                    | FragmentInput::Undecided
+                    | FragmentInput::Unknown => {
+                        continue;
+                    }
                 };
                 set_vector(&mut batch.inputs[row], first, words);
             }

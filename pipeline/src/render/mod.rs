@@ -22,6 +22,7 @@ mod pipeline;
 mod state;
 
 pub use draw::{Draw, IndexBuffer, IndexFormat};
+pub(crate) use pipeline::Compiled;
 pub use pipeline::{EntryPoint, RenderPipeline};
 pub use refrast_reference::raster::{
     Blend, BlendComponent, BlendFactor, BlendOperation, Compare, Cull, DepthBias, FrontFace, Rect,

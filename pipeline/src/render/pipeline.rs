@@ -23,23 +23,53 @@ pub struct EntryPoint<'a> {
 
 /// The shaders and the state of a draw. A clone is another handle to them.
 #[derive(Clone, Debug)]
-pub struct RenderPipeline(pub(super) Arc<Linked>);
+pub struct RenderPipeline(pub(crate) Arc<Linked>);
 
 #[derive(Debug)]
-pub(super) struct Linked {
-    pub(super) state: RenderState,
+pub(crate) struct Linked {
+    pub(crate) state: RenderState,
     pub(super) options: Options,
     pub(super) vertex: Stage,
     pub(super) fragment: Option<Stage>,
     /// All false and empty if there is no fragment shader.
     pub(super) traits: FragmentTraits,
-    pub(super) clip_distance_count: usize,
+    pub(crate) clip_distance_count: usize,
+    /// What the shaders were compiled from. Bounds compile them again, in their own way.
+    pub(crate) vertex_source: Source,
+    pub(crate) fragment_source: Option<Source>,
+}
+
+/// An [`EntryPoint`] that owns its parts.
+#[derive(Debug)]
+pub(crate) struct Source {
+    shader: Shader,
+    name: Option<String>,
+    constants: Vec<(String, f64)>,
+}
+
+impl Source {
+    fn of(entry: EntryPoint) -> Self {
+        Self {
+            shader: entry.shader.clone(),
+            name: entry.name.map(String::from),
+            constants: entry.constants.iter().map(|&(name, value)| (name.into(), value)).collect(),
+        }
+    }
+
+    /// Compiles it with the plain device's options.
+    pub(crate) fn compile(&self, stage: ShaderStage, linkage: Linkage) -> Result<Compiled, Error> {
+        let constants: Vec<_> =
+            self.constants.iter().map(|(name, value)| (name.as_str(), *value)).collect();
+        let entry =
+            EntryPoint { shader: &self.shader, name: self.name.as_deref(), constants: &constants };
+        compile(entry, stage, linkage, &Options::default())
+    }
 }
 
 /// An entry point that is ready to run, and what its lowering found out.
-struct Compiled {
-    stage: Stage,
-    traits: FragmentTraits,
+pub(crate) struct Compiled {
+    pub(crate) stage: Stage,
+    pub(crate) traits: FragmentTraits,
     clip_distance_count: usize,
 }
 
@@ -67,6 +97,9 @@ impl RenderPipeline {
         state: RenderState,
         options: &Options,
     ) -> Result<Self, Error> {
+        let vertex_source = Source::of(vertex);
+        let fragment_source = fragment.map(Source::of);
+
         // The fragment shader goes first, so that the vertex shader computes only what it reads.
         let fragment =
             fragment.map(|entry| compile(entry, ShaderStage::Fragment, Linkage::Fragment, options));
@@ -78,7 +111,16 @@ impl RenderPipeline {
         let Compiled { stage: vertex, clip_distance_count, .. } =
             compile(vertex, ShaderStage::Vertex, linkage, options)?;
         let options = *options;
-        Ok(Self(Arc::new(Linked { state, options, vertex, fragment, traits, clip_distance_count })))
+        Ok(Self(Arc::new(Linked {
+            state,
+            options,
+            vertex,
+            fragment,
+            traits,
+            clip_distance_count,
+            vertex_source,
+            fragment_source,
+        })))
     }
 
     /// The options that it was compiled with.
@@ -89,7 +131,7 @@ impl RenderPipeline {
 
 impl Linked {
     /// The bytes of a shaded vertex: its position, its varyings, and then its clip distances.
-    pub(super) fn vertex_stride(&self) -> u32 {
+    pub(crate) fn vertex_stride(&self) -> u32 {
         self.clip_distance_offset() + 4 * self.clip_distance_count as u32
     }
 
@@ -108,6 +150,10 @@ fn compile(
     let mut lowered =
         lower(&specialized.module, &specialized.info, specialized.index, linkage, options)?;
     passes::remove_dead_code(&mut lowered);
+    if let Linkage::BoundedFragment = linkage {
+        lowered.fragment.bounded.first_unknown = passes::forget_other_fragments(&mut lowered);
+        passes::remove_dead_code(&mut lowered);
+    }
     passes::order_atomics(&mut lowered);
     let traits = std::mem::take(&mut lowered.fragment);
     let clip_distance_count = lowered.clip_distance_count;

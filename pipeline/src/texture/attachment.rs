@@ -3,10 +3,10 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use refrast_reference::raster::DepthFormat;
+use refrast_reference::raster::{Channel, DepthFormat};
 
 use super::encode::nearest;
-use super::encoding::Code;
+use super::encoding::{Code, Field};
 use super::format::Format;
 use super::plane::Plane;
 use super::storage::Level;
@@ -26,6 +26,23 @@ impl View {
             Code::Snorm => Some(-1.0),
             _ => None,
         }
+    }
+
+    /// How each channel that the format has is stored, unless it holds integers or signed codes.
+    pub(crate) fn channels(&self) -> Option<[Option<Channel>; 4]> {
+        let mut channels = [None; 4];
+        for (channel, field) in channels.iter_mut().zip(self.0.encoding.fields) {
+            let Some(Field { code, bits, .. }) = field else { continue };
+            *channel = Some(match code {
+                Code::Unorm => Channel::Unorm { bits },
+                Code::Srgb => Channel::Srgb8,
+                Code::Float if bits == 16 => Channel::Float16,
+                Code::Float => Channel::Float32,
+                Code::Ufloat => Channel::Ufloat { mantissa_bits: bits - 5 },
+                Code::Snorm | Code::Uint | Code::Sint | Code::SharedExponent => return None,
+            });
+        }
+        Some(channels)
     }
 
     /// The format of the depths, as far as the unit of a bias goes.

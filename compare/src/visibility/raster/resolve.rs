@@ -42,7 +42,10 @@ pub(crate) fn judge(
 }
 
 /// What one channel of a pixel's `samples` may resolve to.
-fn mean(channel: Channel, samples: impl ExactSizeIterator<Item = f32> + Clone) -> Bounded {
+pub(crate) fn mean(
+    channel: Channel,
+    samples: impl ExactSizeIterator<Item = f32> + Clone,
+) -> Bounded {
     if matches!(channel, Channel::Float32 | Channel::Float16) {
         return mean_of_halves(samples);
     }
