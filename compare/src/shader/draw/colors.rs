@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use glam::Vec4;
 use refrast_pipeline::bounds::draw::Attachment;
 use refrast_pipeline::bounds::{Assumption, Assumptions, Bound, Cause, Origin};
 use refrast_reference::InputError;
@@ -84,6 +85,15 @@ impl<'a> Target<'a> {
         if self.blend.is_some() {
             assumptions.insert(Assumption::Blending);
         }
+    }
+
+    /// What the target holds before the draw, where the attachment has `stored`.
+    pub fn initial(&self, stored: [f32; 4], clear_color: Option<Vec4>) -> Color {
+        let channels = self.attachment.channels.unwrap_or_default();
+        std::array::from_fn(|index| match (channels[index], clear_color) {
+            (Some(channel), Some(color)) => formats::stored(channel, color[index].into()),
+            _ => stored[index].into(),
+        })
     }
 
     /// What the target holds once `source` is written over `old`.

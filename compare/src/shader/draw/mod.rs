@@ -20,11 +20,14 @@ mod scene;
 mod tally;
 mod tile;
 
+use glam::Vec4;
 use rayon::prelude::*;
 use refrast_pipeline::bounds::Assumptions;
 use refrast_pipeline::bounds::draw::Sampling;
 use refrast_pipeline::render::Draw;
-use refrast_reference::raster::{ClipDepth, DEFAULT_SUBPIXEL_BITS, FillRule, Rect, SamplePattern};
+use refrast_reference::raster::{
+    ClipDepth, DEFAULT_SUBPIXEL_BITS, FillRule, Rect, SamplePattern, Settings,
+};
 use refrast_reference::{Arrays, InputError};
 
 use self::colors::Contents;
@@ -46,8 +49,9 @@ static FRAGMENT_WRITES: OpenCause = OpenCause::new(
     "return the value in a colour target, or write it in a compute pass",
 );
 
-/// The choices in which correct rasterizers differ. They are the parameters of `raster` by these names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What the rule must be told, because correct GPUs differ in it. The fields are the parameters of
+/// `raster` by these names.
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Conventions {
     /// The fractional bits of the grid that vertices snap to; 8 by default.
@@ -58,6 +62,25 @@ pub struct Conventions {
     pub sample_pattern: SamplePattern,
     /// The range through which the candidate sends depth.
     pub clip_depth: ClipDepth,
+    /// What the candidate cleared its colour attachments to. A GPU may round that either way, so it
+    /// counts in place of what the draw's attachments hold. By default those count, exactly.
+    pub clear_color: Option<Vec4>,
+    /// What the candidate cleared its depth to, in place of what the draw's attachment holds.
+    pub clear_depth: Option<f32>,
+}
+
+impl Conventions {
+    /// The conventions and the clear values of these settings of `raster`.
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            subpixel_bits: settings.pipeline.subpixel_bits,
+            fill_rule: settings.fill_rule,
+            sample_pattern: settings.sample_pattern,
+            clip_depth: settings.clip_depth,
+            clear_color: Some(settings.clear_color),
+            clear_depth: Some(settings.clear_depth),
+        }
+    }
 }
 
 impl Default for Conventions {
@@ -67,6 +90,8 @@ impl Default for Conventions {
             fill_rule: FillRule::default(),
             sample_pattern: SamplePattern::default(),
             clip_depth: ClipDepth::default(),
+            clear_color: None,
+            clear_depth: None,
         }
     }
 }

@@ -31,6 +31,7 @@ pub(super) struct Scene<'a> {
     pub vertices: draw::Vertices,
     /// The fixed-function state, but for the colour targets.
     pub settings: Settings,
+    pub conventions: Conventions,
     pub targets: Vec<Target<'a>>,
     pub depth_stencil: Option<DepthStencil<'a>>,
     /// Where each sample lies in its pixel, in pixels from its top left corner.
@@ -89,6 +90,7 @@ impl<'a> Scene<'a> {
             shaders,
             vertices,
             settings,
+            conventions: *conventions,
             targets,
             depth_stencil,
             samples,
@@ -214,6 +216,8 @@ fn settings(
     settings.fill_rule = conventions.fill_rule;
     settings.sample_pattern = conventions.sample_pattern;
     settings.clip_depth = conventions.clip_depth;
+    settings.clear_color = conventions.clear_color.unwrap_or_default();
+    settings.clear_depth = conventions.clear_depth.unwrap_or_default();
 
     let pipeline = &mut settings.pipeline;
     pipeline.subpixel_bits = conventions.subpixel_bits;

@@ -12,7 +12,7 @@ use refrast_pipeline::bounds::{Bound, Cause};
 use refrast_reference::raster::{Compare, Rect, SecondSource};
 
 use super::Choices;
-use super::colors::{Contents, Doubt, Texel, as_bounded};
+use super::colors::{Contents, Doubt, Target, Texel, as_bounded};
 use super::inputs::{Inputs, Site};
 use super::scene::Scene;
 use crate::Bounded;
@@ -153,17 +153,18 @@ impl<'a, 's> Rasterizer<'a, 's> {
         self.area = area;
         self.histories.clear();
         let mut texels: Rc<[Texel]> = Rc::new([]);
+        let mut last_colors = Vec::new();
         for y in area.rows() {
             let first = [area.x, y];
             let samples = 0..scene.settings.samples;
             let read_colors = |sample| -> Vec<_> {
                 scene.targets.iter().map(|target| target.attachment.colors(first, sample)).collect()
             };
-            let read_depths = |sample| match &scene.depth_stencil {
-                Some(attachment) if attachment.depth_format.is_some() => {
+            let read_depths = |sample| match (&scene.depth_stencil, scene.conventions.clear_depth) {
+                (Some(attachment), None) if attachment.depth_format.is_some() => {
                     attachment.depths(first, sample)
                 }
-                _ => [0.0; ROW_PIXELS],
+                (_, cleared) => [cleared.unwrap_or_default(); ROW_PIXELS],
             };
             let colors: Vec<_> = samples.clone().map(read_colors).collect();
             let depths: Vec<_> = samples.clone().map(read_depths).collect();
@@ -171,10 +172,14 @@ impl<'a, 's> Rasterizer<'a, 's> {
             for (column, x) in area.columns().enumerate() {
                 for sample in samples.clone() {
                     // Mostly a sample holds what the one before does, and shares its texels.
-                    let own =
-                        colors[sample as usize].iter().map(|row| row[column].map(Bounded::from));
-                    if !own.clone().eq(texels.iter().map(|texel| texel.color)) {
-                        texels = own.map(|color| Texel { color, causes: [None; 4] }).collect();
+                    let own = colors[sample as usize].iter().map(|row| row[column]);
+                    if !own.clone().eq(last_colors.iter().copied()) {
+                        last_colors = own.collect();
+                        let initial = |(target, &stored): (&Target, _)| Texel {
+                            color: target.initial(stored, scene.conventions.clear_color),
+                            causes: [None; 4],
+                        };
+                        texels = scene.targets.iter().zip(&last_colors).map(initial).collect();
                     }
                     let depth = Interval::point(depths[sample as usize][column].into());
                     let depth = formats::stored_depth(scene.settings.depth_format, depth);
