@@ -342,6 +342,8 @@ impl<'a> Datapath<'a> for BoundedMachine<'a> {
                 self.scan(operation, operator, scan, result, value)
             }
 
+            // The pipeline of a varied device is refused before it gets here.
+            Instruction::Varied(_) => {}
             Instruction::Jump { .. }
             | Instruction::Label(_)
             | Instruction::Loop { .. }

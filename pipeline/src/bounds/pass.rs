@@ -127,8 +127,11 @@ impl ComputePass {
     /// that are written, and not with the instructions that are run.
     ///
     /// # Errors
-    /// As for [`run`](Self::run).
+    /// As for [`run`](Self::run), and [`Error::Unsupported`] if the pipeline is a varied device's.
     pub fn bounds(&self, settings: &Settings) -> Result<PassBounds, Error> {
+        if self.pipeline.options().variation().is_some() {
+            return Err(Error::Unsupported("bounds of a varied pipeline".into()));
+        }
         let mut hulls = Hulls::default();
         let mut runs = 0;
         loop {

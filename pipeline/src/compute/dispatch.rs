@@ -9,6 +9,7 @@ use crate::numbers::Numbers;
 use crate::program::Input;
 use crate::schedule::{Schedule, Worker};
 use crate::stage::{Bound, ThreadResources};
+use crate::vary::Order;
 use crate::{Error, Settings};
 
 /// A pass with its variables looked up.
@@ -91,15 +92,22 @@ impl Dispatch {
         }
     }
 
-    /// The ids of the workgroups from the one at `first` on.
+    /// The ids of the workgroups from the one that runs at the place `first` on.
     pub(crate) fn ids_from(&self, first: u64) -> impl Iterator<Item = [u32; 3]> {
         let [width, height, _] = self.workgroups;
-        let next = move |&[x, y, z]: &[u32; 3]| match (x + 1 < width, y + 1 < height) {
-            (true, _) => Some([x + 1, y, z]),
-            (false, true) => Some([0, y + 1, z]),
-            (false, false) => Some([0, 0, z + 1]),
-        };
-        std::iter::successors(Some(coordinates(first, self.workgroups)), next)
+        let variation = self.compiled.options.variation;
+        let order = variation.map_or(Order::Forward, |variation| variation.workgroup_order);
+        let mut last: Option<[u32; 3]> = None;
+        (first..self.workgroup_count).map(move |place| {
+            // Counting on from the last id spares two divisions.
+            let id = match last.filter(|_| order == Order::Forward) {
+                Some([x, y, z]) if x + 1 < width => [x + 1, y, z],
+                Some([_, y, z]) if y + 1 < height => [0, y + 1, z],
+                _ => coordinates(order.item_at(place, self.workgroup_count), self.workgroups),
+            };
+            last = Some(id);
+            id
+        })
     }
 }
 

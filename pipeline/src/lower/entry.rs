@@ -56,6 +56,8 @@ impl<'a> Lowering<'a> {
             for port in self.ports(result.ty, result.binding.as_ref())? {
                 let values =
                     rest.split_off(..port.size).ok_or_else(|| malformed("a result is short"))?;
+                self.is_invariant |=
+                    *port.binding == Binding::BuiltIn(BuiltIn::Position { invariant: true });
                 outputs.push((port, values));
             }
         }

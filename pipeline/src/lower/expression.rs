@@ -212,6 +212,8 @@ impl<'a> Lowering<'a> {
             return Ok(Value::Scalars(element.into()));
         }
         self.spend(scalars.len())?;
+        let count = self.builder.constant((scalars.len() / stride.max(1)) as u32);
+        let index = self.redirect(index, count);
         let pick = |part: usize| {
             let options = scalars.iter().skip(part).step_by(stride).copied().collect();
             self.builder.pick(index, options)

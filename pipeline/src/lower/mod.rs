@@ -3,6 +3,7 @@
 //! naga has validated the module, so operands have the types that their operations need.
 
 mod arithmetic;
+mod bad_index;
 mod bounded_fragment;
 mod builder;
 mod builtin;
@@ -34,7 +35,7 @@ use crate::limits::{MAX_NESTING, MAX_OPERATIONS};
 use crate::program::{Code, Interface, Register};
 use crate::render::VertexBufferLayout;
 use crate::shader::on_large_stack;
-use crate::{Error, Options};
+use crate::{Error, Options, Variation};
 
 /// An entry point in single-assignment form.
 pub(crate) struct Lowered {
@@ -47,6 +48,9 @@ pub(crate) struct Lowered {
     /// Whether a lane can tell which subgroup it is in.
     pub(crate) uses_subgroups: bool,
     pub(crate) subgroup_size: u32,
+    pub(crate) variation: Option<Variation>,
+    /// Whether it returns a position that is marked `@invariant`.
+    pub(crate) is_invariant: bool,
     pub(crate) fragment: FragmentTraits,
     /// The clip distances that a vertex shader writes.
     pub(crate) clip_distance_count: usize,
@@ -110,6 +114,7 @@ fn lower_within(
         nesting_left: nesting,
         work: 0,
         uses_subgroups: false,
+        is_invariant: false,
         fragment: FragmentTraits::default(),
         open_fragment: None,
         clip_distance_count: 0,
@@ -123,6 +128,8 @@ fn lower_within(
         influences: lowering.flow.influences,
         uses_subgroups: lowering.uses_subgroups,
         subgroup_size: options.subgroup_size,
+        variation: options.variation,
+        is_invariant: lowering.is_invariant,
         fragment: lowering.fragment,
         clip_distance_count: lowering.clip_distance_count,
     })
@@ -145,6 +152,7 @@ struct Lowering<'a> {
     nesting_left: u32,
     work: u64,
     uses_subgroups: bool,
+    is_invariant: bool,
     fragment: FragmentTraits,
     open_fragment: Option<OpenFragment>,
     clip_distance_count: usize,

@@ -91,6 +91,7 @@ impl Lowering<'_> {
                     }
                     None => self.array_length(pointer, stride)?,
                 };
+                let index = self.redirect(index, count);
                 let result = Register::default();
                 pointer.base =
                     self.builder.compute(Instruction::Index { result, base, index, count, stride });

@@ -1,6 +1,8 @@
 //! Blocks and statements.
 
-use naga::{AtomicFunction, Barrier, Block, Expression, Handle, Statement, TypeInner};
+use naga::{
+    AtomicFunction, Barrier, BinaryOperator, Block, Expression, Handle, Statement, TypeInner,
+};
 
 use super::arithmetic::Number;
 use super::flow::{Scalars, Target};
@@ -8,7 +10,7 @@ use super::pointer::Pointer;
 use super::{Frame, Lowering, Value, malformed, unsupported};
 use crate::Error;
 use crate::program::{
-    Atomic, AtomicOperator, Binary, Instruction, OUT_OF_BOUNDS, Register, Sharing, Spaces,
+    Atomic, AtomicOperator, Binary, Instruction, OUT_OF_BOUNDS, Origin, Register, Sharing, Spaces,
 };
 
 impl<'a> Lowering<'a> {
@@ -32,8 +34,10 @@ impl<'a> Lowering<'a> {
             Statement::Emit(ref expressions) => {
                 for expression in expressions.clone() {
                     self.builder.site.span = frame.function.expressions.get_span(expression);
+                    self.builder.site.origin = origin_of(&frame.function.expressions[expression]);
                     frame.values[expression.index()] = Some(self.expression(frame, expression)?);
                 }
+                self.builder.site.origin = Origin::FixedFunction;
             }
             Statement::Block(ref block) => self.block(frame, block)?,
             Statement::If { condition, ref accept, ref reject } => {
@@ -198,5 +202,15 @@ impl Frame<'_> {
         if let Some(result) = result {
             self.values[result.index()] = Some(Value::Scalars(scalars));
         }
+    }
+}
+
+fn origin_of(expression: &Expression) -> Origin {
+    match expression {
+        Expression::Binary { op: BinaryOperator::Modulo, .. }
+        | Expression::Math { .. }
+        | Expression::Derivative { .. } => Origin::Formula,
+        Expression::ImageSample { .. } => Origin::FixedFunction,
+        _ => Origin::Operator,
     }
 }

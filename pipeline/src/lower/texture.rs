@@ -26,6 +26,7 @@ impl<'a> Lowering<'a> {
                 let mut texel = self.texel(frame, image, coordinate, array_index)?;
                 texel.level = self.or_zero(frame, level)?;
                 texel.sample = self.or_zero(frame, sample)?;
+                self.redirect_texel(&mut texel);
                 Instruction::LoadTexel { texel, results }
             }
             Expression::ImageSample {

@@ -1,4 +1,4 @@
-//! Atomic operations. Within a batch they take effect in the order of the lanes.
+//! Atomic operations. Within a batch they take effect in the program's order of the lanes.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
@@ -21,7 +21,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let values = self.row(atomic.value);
         let expected = self.row(atomic.expected);
         let results = atomic.result.map(|result| self.row(result));
-        self.control.active.lanes().for_each(|lane| {
+        self.in_lane_order(|lane| {
             let old = match cells.get(address.word(bases.lane(lane)) as usize) {
                 Some(cell) => {
                     update(cell, operator, values.lane(lane), expected.lane(lane), is_contended)

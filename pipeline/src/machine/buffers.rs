@@ -103,6 +103,14 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let cells = self.resources.buffers[address.buffer as usize];
         let columns = values.map(|value| self.row(value));
 
+        if self.control.program.lane_order.is_some() {
+            let bases = self.row(address.base);
+            return self.in_lane_order(|lane| {
+                let words = columns.map(|column| column.lane(lane));
+                store_element::<K>(cells, address.word(bases.lane(lane)), words);
+            });
+        }
+
         // Of the lanes that store to one place, the last decides.
         if address.base.is_uniform() {
             let Some(lane) = self.control.active.last() else { return };
@@ -125,7 +133,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let cells = self.resources.buffers[address.buffer as usize];
         let bases = self.row(address.base);
         let values = self.row(value);
-        for lane in self.control.active.lanes() {
+        self.in_lane_order(|lane| {
             let base = bases.lane(lane);
             if let Some(cell) = cells.get(address.word(base) as usize) {
                 let shift = 8 * (base.wrapping_add(address.offset) & 2);
@@ -133,7 +141,7 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
                 let replace = |old: u32| Some((old & !(0xffff << shift)) | half);
                 let _always_ok = cell.fetch_update(Relaxed, Relaxed, replace);
             }
-        }
+        });
     }
 }
 

@@ -13,6 +13,7 @@ mod subgroups;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod varied;
 mod watcher;
 
 use std::cell::Cell;
@@ -172,6 +173,7 @@ impl<'a, N: Numbers, W: Watcher> Datapath<'a> for Machine<'a, N, W> {
                 let operands = [self.row(left), self.row(right)];
                 self.numbers.binary(operator, self.lanewise(result, operands));
             }
+            Instruction::Varied(ref varied) => self.varied(varied),
             Instruction::Select { result, condition, accept, reject } => {
                 let operands = [self.row(condition), self.row(accept), self.row(reject)];
                 self.lanewise(result, operands).map(

@@ -75,7 +75,7 @@ impl<'a, W: Copy> Row<'a, W> {
     }
 
     #[inline(always)]
-    fn set_vector(self, vector: usize, words: [W; VECTOR]) {
+    pub(super) fn set_vector(self, vector: usize, words: [W; VECTOR]) {
         let first = vector * VECTOR % MAX_LANES;
         for (cell, word) in self.words[first..first + VECTOR].iter().zip(words) {
             cell.set(word);

@@ -8,6 +8,7 @@ use crate::lanes::{BLOCK, VECTOR};
 use crate::limits::MAX_SCALARS;
 use crate::lower::Lowered;
 use crate::program::{Code, Instruction, Program, Register};
+use crate::vary::Order;
 
 /// Positions in the body, with both ends included.
 #[derive(Clone, Copy)]
@@ -18,7 +19,7 @@ struct Interval {
 
 /// Allocates for batches of up to so many `lanes`.
 pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Result<Program, Error> {
-    let Lowered { mut code, interface, label_count, subgroup_size, .. } = lowered;
+    let Lowered { mut code, interface, label_count, subgroup_size, variation, .. } = lowered;
     let lanes = lanes.next_multiple_of(BLOCK);
     let positions = Positions::of(&code, label_count);
     let lifetimes = lifetimes(&mut code, &positions, varying.len());
@@ -54,7 +55,14 @@ pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Resu
 
     let vector_count = (uniform_count + row_count * row_length) as usize;
     let subgroup_size = subgroup_size as usize;
-    Ok(Program { code, interface, labels: positions.labels, lanes, vector_count, subgroup_size })
+    let order = variation.map_or(Order::Forward, |variation| variation.invocation_order);
+    let lane_order = (order != Order::Forward).then(|| {
+        let mut lanes: Vec<usize> = (0..lanes).collect();
+        order.arrange(&mut lanes);
+        lanes
+    });
+    let labels = positions.labels;
+    Ok(Program { code, interface, labels, lanes, vector_count, subgroup_size, lane_order })
 }
 
 /// Where the labels of a body are.

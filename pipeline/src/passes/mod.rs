@@ -15,6 +15,7 @@ pub(crate) use unordered::forget_other_fragments;
 use crate::Error;
 use crate::lower::Lowered;
 use crate::program::{Input, Program};
+use crate::vary::vary_arithmetic;
 
 /// Finds what all lanes agree on, and gives each register its place for batches of so many `lanes`.
 /// `is_varying` says which inputs may differ within a batch.
@@ -24,6 +25,9 @@ pub(crate) fn finish(
     is_varying: impl Fn(Input) -> bool,
 ) -> Result<Program, Error> {
     flatten::flatten_short_branches(&mut lowered);
+    if let Some(variation) = lowered.variation {
+        vary_arithmetic(&mut lowered, variation);
+    }
     let varying = uniformity::varying_registers(&mut lowered, is_varying);
     allocate::allocate(lowered, &varying, lanes)
 }

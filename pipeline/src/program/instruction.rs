@@ -1,6 +1,7 @@
 //! The instructions of a program.
 
 use super::operator::{AtomicOperator, Binary, Scan, Unary};
+use crate::vary::Varied;
 
 /// The address that an index out of bounds gives. No sum of offsets within a binding clears this
 /// bit, so one check at the access covers every index on the way.
@@ -154,6 +155,8 @@ pub(crate) enum Instruction {
         left: Register,
         right: Register,
     },
+    /// A float operation of a varied device. No other program has one.
+    Varied(Box<Varied>),
     Select {
         result: Register,
         condition: Register,

@@ -33,6 +33,8 @@ pub(crate) struct Program {
     pub(crate) vector_count: usize,
     /// The lanes of a subgroup: a power of two from 4 to a block.
     pub(crate) subgroup_size: usize,
+    /// The lanes in the order in which they change buffers, unless that is from the lowest up.
+    pub(crate) lane_order: Option<Vec<usize>>,
 }
 
 /// The instructions of a program, and the registers that are set before they run.
@@ -62,6 +64,19 @@ pub(crate) struct Site {
     /// Whether the operation is one on `f16` values, and so has their accuracy.
     pub(crate) is_half: bool,
     pub(crate) role: Role,
+    pub(crate) origin: Origin,
+}
+
+/// What an operation is a part of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// No expression, but such work as fetching a vertex or interpolating a varying.
+    #[default]
+    FixedFunction,
+    /// An operator or a conversion that the shader has written.
+    Operator,
+    /// The formula of a built-in function, or of `%`.
+    Formula,
 }
 
 /// The part that an operation has in a built-in function which GPUs compute in several ways.

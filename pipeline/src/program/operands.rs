@@ -8,6 +8,7 @@ impl Instruction {
         match self {
             Self::Unary { operand, .. } => visit(operand),
             Self::Binary { left, right, .. } => [left, right].into_iter().for_each(visit),
+            Self::Varied(varied) => varied.operands.iter_mut().for_each(visit),
             Self::Select { condition, accept, reject, .. } => {
                 [condition, accept, reject].into_iter().for_each(visit);
             }
@@ -69,6 +70,7 @@ impl Instruction {
             | Self::Ballot { result, .. }
             | Self::Shuffle { result, .. }
             | Self::Scan { result, .. } => std::slice::from_mut(result),
+            Self::Varied(varied) => std::slice::from_mut(&mut varied.result),
             Self::Load { results, .. } => results,
             Self::LoadTexel { results, .. } | Self::Sample { results, .. } => results,
             Self::Atomic(atomic) => atomic.result.as_mut_slice(),

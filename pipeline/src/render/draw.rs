@@ -286,7 +286,10 @@ fn run_round(drawing: &Arc<Drawing>, primitives: Vec<Primitive>) -> Result<(), E
     let is_busy = |&tile: &usize| {
         chunks.iter().filter_map(OnceLock::get).any(|chunk| chunk.batch.meets(tile))
     };
-    let tiles: Vec<usize> = (0..drawing.window.tile_count()).filter(is_busy).collect();
+    let mut tiles: Vec<usize> = (0..drawing.window.tile_count()).filter(is_busy).collect();
+    if let Some(variation) = linked.options.variation {
+        variation.workgroup_order.arrange(&mut tiles);
+    }
     let is_ordered = linked.fragment.as_ref().is_some_and(|stage| stage.is_ordered());
     let drawing = Arc::clone(drawing);
     Schedule::new(tiles.len() as u64, is_ordered)

@@ -8,6 +8,7 @@ mod operation;
 mod shader;
 mod spoiled;
 mod types;
+mod varied;
 
 use std::path::{Path, PathBuf};
 
@@ -32,12 +33,14 @@ const SHOWN_FAILURES: usize = 20;
 /// A test that gets the folder of the cases.
 type Test = fn(&Path);
 
-const TESTS: [(&str, Test); 5] = [
+const TESTS: [(&str, Test); 7] = [
     ("no_case_is_missing", no_case_is_missing),
     ("every_machine_gives_the_same_bits", every_machine_gives_the_same_bits),
     ("an_unknown_list_has_no_operation", spoiled::an_unknown_list_has_no_operation),
     ("a_wrong_operation_fails", spoiled::a_wrong_operation_fails),
     ("a_spoiled_result_fails", spoiled::a_spoiled_result_fails),
+    ("varied_devices_stay_within_the_intervals", varied::varied_devices_stay_within_the_intervals),
+    ("varied_bits_are_the_same_everywhere", varied::varied_bits_are_the_same_everywhere),
 ];
 
 fn main() -> std::process::ExitCode {

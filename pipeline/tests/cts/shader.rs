@@ -1,7 +1,8 @@
 //! Runs cases as generated WGSL.
 
 use refrast_pipeline::{
-    Bindings, BufferRange, ComputePass, ComputePipeline, Memory, Resource, Settings, Shader,
+    Bindings, BufferRange, ComputePass, ComputePipeline, Memory, Options, Resource, Settings,
+    Shader,
 };
 
 use crate::list::List;
@@ -31,6 +32,11 @@ pub struct Variant {
 
 /// Runs all the cases of a list, one to a lane, and gives the words of each result.
 pub fn run_in_lanes(list: &List, operation: &Operation) -> Vec<Vec<u32>> {
+    run_in_lanes_with(list, operation, &Options::default())
+}
+
+/// Like [`run_in_lanes`], on another device than the plain one.
+pub fn run_in_lanes_with(list: &List, operation: &Operation, options: &Options) -> Vec<Vec<u32>> {
     let case_count = list.cases.len();
     let mut inputs = Vec::new();
     let mut arguments = Vec::new();
@@ -46,7 +52,7 @@ pub fn run_in_lanes(list: &List, operation: &Operation) -> Vec<Vec<u32>> {
     let arguments = arguments.join(", ");
     let body = format!("if id.x < {case_count}u {{ store(id.x, operation({arguments})); }}");
     let workgroups = case_count.div_ceil(WORKGROUP_SIZE) as u32;
-    run(&module(list, operation, &body), &inputs, operation, case_count, workgroups)
+    run(&module(list, operation, &body), &inputs, operation, case_count, workgroups, options)
 }
 
 /// Runs the variants one after another in one workgroup, and gives the words of each result.
@@ -74,7 +80,7 @@ pub fn run_in_turn(list: &List, operation: &Operation, variants: &[Variant]) -> 
         body += &format!("let result{index} = operation({});\n", arguments.join(", "));
         body += &format!("if id.x == 0u {{ store({index}u, result{index}); }}\n");
     }
-    run(&module(list, operation, &body), &inputs, operation, variants.len(), 1)
+    run(&module(list, operation, &body), &inputs, operation, variants.len(), 1, &Options::default())
 }
 
 /// A shader whose entry point has this body, which may call `operation` and `store`.
@@ -111,9 +117,10 @@ fn run(
     operation: &Operation,
     result_count: usize,
     workgroups: u32,
+    options: &Options,
 ) -> Vec<Vec<u32>> {
     let shader = Shader::from_wgsl(source).unwrap_or_else(|error| panic!("{error}\n{source}"));
-    let pipeline = ComputePipeline::new(&shader, None, &[]).unwrap();
+    let pipeline = ComputePipeline::with_options(&shader, None, &[], options).unwrap();
 
     let component_count = operation.result.shape.component_count();
     let mut words = vec![UNWRITTEN; result_count * component_count];

@@ -44,7 +44,11 @@ impl<'a> BoundedDraw<'a> {
     ///
     /// # Errors
     /// [`Error::Resource`] if a resource is missing, or the attachments differ in size.
+    /// [`Error::Unsupported`] if the pipeline is a varied device's.
     pub fn new(draw: &'a Draw, settings: &Settings) -> Result<Self, Error> {
+        if draw.pipeline.options().variation().is_some() {
+            return Err(Error::Unsupported("bounds of a varied pipeline".into()));
+        }
         let linked = &*draw.pipeline.0;
         let size = draw.target_size()?;
 
