@@ -1,12 +1,17 @@
 //! The settings of a device, from code and from the environment.
 
 use std::ffi::OsStr;
+use std::io::Write;
 use std::num::NonZeroU64;
+use std::sync::Once;
 
-use refrast_pipeline::Settings;
+use refrast_pipeline::{Options, Settings, Variation};
 
 /// The environment variable that sets the loop budget.
 pub(crate) const LOOP_BUDGET_VARIABLE: &str = "REFRAST_LOOP_BUDGET";
+
+/// The environment variable that holds the seed of a varied device.
+const VARY_VARIABLE: &str = "REFRAST_VARY";
 
 /// Makes an instance with settings of the caller's choice.
 ///
@@ -21,6 +26,16 @@ pub(crate) const LOOP_BUDGET_VARIABLE: &str = "REFRAST_LOOP_BUDGET";
 #[must_use]
 pub struct Builder {
     loop_budget: Option<u64>,
+    seed: Option<u64>,
+}
+
+/// All that a device is told.
+#[derive(Clone, Debug)]
+pub(crate) struct Configuration {
+    /// How it runs a pass.
+    pub settings: Settings,
+    /// How it compiles a pipeline.
+    pub options: Options,
 }
 
 /// Why a [`Builder`] could not make an instance.
@@ -47,8 +62,28 @@ impl Builder {
         self
     }
 
+    /// Makes the device another correct GPU: the one that `seed` chooses. The adapter is then named
+    /// `refrast (seed 7)`, say, and [`Variation::new`] tells its choices.
+    ///
+    /// This overrides the environment variable `REFRAST_VARY`.
+    pub fn vary(mut self, seed: u64) -> Self {
+        self.seed = Some(seed);
+        self
+    }
+
     /// Fills in what was left alone.
-    pub(crate) fn settings(&self) -> Result<Settings, Error> {
+    pub(crate) fn configuration(&self) -> Result<Configuration, Error> {
+        let variation = match self.seed {
+            Some(seed) => Some(Variation::new(seed)),
+            None => variation_of_environment()?,
+        };
+        Ok(Configuration {
+            settings: self.settings()?,
+            options: variation.map(Options::varied).unwrap_or_default(),
+        })
+    }
+
+    fn settings(&self) -> Result<Settings, Error> {
         let mut settings = Settings::default();
         if let Some(budget) = self.loop_budget {
             settings.loop_budget = budget;
@@ -59,6 +94,27 @@ impl Builder {
         }
         Ok(settings)
     }
+}
+
+/// The variation that the environment asks for. The program cannot know of it, so the first time its
+/// choices go to standard error.
+fn variation_of_environment() -> Result<Option<Variation>, Error> {
+    static ANNOUNCEMENT: Once = Once::new();
+
+    let Some(value) = std::env::var_os(VARY_VARIABLE).filter(|value| !value.is_empty()) else {
+        return Ok(None);
+    };
+    let text = value.to_string_lossy();
+    let Ok(seed) = text.parse() else {
+        return Err(Error::Environment(format!(
+            "{VARY_VARIABLE} is `{text}`, but must be a seed from 0 to {}",
+            u64::MAX
+        )));
+    };
+    let variation = Variation::new(seed);
+    // `eprintln!` would panic on a closed pipe.
+    ANNOUNCEMENT.call_once(|| _ = writeln!(std::io::stderr(), "refrast: varied by {variation}"));
+    Ok(Some(variation))
 }
 
 /// Zero is refused: it is as likely to mean "no limit" as "no loops".

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use refrast_pipeline::{ComputePass, ComputePipeline, Error, Memory, Settings};
+use refrast_pipeline::{ComputePass, ComputePipeline, Error, Memory, Options, Settings};
 
 use crate::bind_group::{self, BoundGroup};
 use crate::entry_point::EntryPoint;
@@ -21,10 +21,14 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     /// Compiles a compute shader.
-    pub fn new(entry_point: &EntryPoint, label: Option<&str>) -> Result<Self, Error> {
+    pub fn new(
+        entry_point: &EntryPoint,
+        label: Option<&str>,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let EntryPoint { shader, name, constants, is_translated } = entry_point;
         Ok(Self {
-            compiled: ComputePipeline::new(shader, *name, constants)?,
+            compiled: ComputePipeline::with_options(shader, *name, constants, options)?,
             label: label.map(Arc::from),
             is_translated: *is_translated,
         })

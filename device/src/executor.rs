@@ -5,9 +5,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use refrast_pipeline::{Error, Settings};
+use refrast_pipeline::{Error, Options, Settings};
 
-use crate::builder::LOOP_BUDGET_VARIABLE;
+use crate::builder::{Configuration, LOOP_BUDGET_VARIABLE};
 use crate::command::{Command, CommandBuffer};
 use crate::dispatch::Dispatch;
 
@@ -15,15 +15,18 @@ use crate::dispatch::Dispatch;
 #[derive(Debug)]
 pub(crate) struct Executor {
     settings: Settings,
+    /// What the device compiles its pipelines with.
+    pub options: Options,
     timestamps_written: AtomicU64,
     is_lost: AtomicBool,
 }
 
 impl Executor {
     /// The state of a new device.
-    pub fn new(settings: Settings) -> Arc<Self> {
+    pub fn new(Configuration { settings, options }: Configuration) -> Arc<Self> {
         Arc::new(Self {
             settings,
+            options,
             timestamps_written: AtomicU64::new(0),
             is_lost: AtomicBool::new(false),
         })

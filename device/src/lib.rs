@@ -78,6 +78,8 @@
 //!   list of back ends is closed. It runs compute and render passes, but cannot present to a window.
 //! - `Queue::submit` returns when the work is done. The work runs on the calling thread, and on the
 //!   idle threads of the current rayon pool. `RAYON_NUM_THREADS` sets how many there are.
+//! - With [`Builder::vary`] or `REFRAST_VARY=SEED`, it is another correct GPU, which makes its own
+//!   choice wherever WebGPU leaves one. A result that changes with the seed is not portable.
 //! - Timestamps count: a queue's first is 1, and its next is 2.
 //! - A loop that outruns the [budget](Builder::loop_budget) loses the device. The line of the loop
 //!   goes to standard error and to the `log` crate, since wgpu lets no back end word the message of
@@ -105,4 +107,5 @@ pub mod wgpu30;
 pub mod wgpu31;
 
 pub use builder::{Builder, Error};
+pub use refrast_pipeline::Variation;
 pub use texels::{ReadError, Texels};

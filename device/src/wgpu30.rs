@@ -26,6 +26,6 @@ impl Builder {
     /// # Errors
     /// [`Error::Environment`] if a variable that is not overridden has a bad value.
     pub fn build_wgpu30(&self) -> Result<wgpu30::Instance, Error> {
-        Ok(version::wrap(backend::Instance::new(self.settings()?)))
+        Ok(version::wrap(backend::Instance::new(self.configuration()?)))
     }
 }

@@ -23,6 +23,6 @@ impl Builder {
     /// # Errors
     /// [`Error::Environment`] if a variable that is not overridden has a bad value.
     pub fn build_wgpu31(&self) -> Result<wgpu::Instance, Error> {
-        Ok(version::wrap(backend::Instance::new(self.settings()?)))
+        Ok(version::wrap(backend::Instance::new(self.configuration()?)))
     }
 }

@@ -2,13 +2,12 @@
 
 use std::time::Duration;
 
-use refrast_pipeline::Settings;
-
 use super::device::Device;
 use super::queue::{Fence, Queue};
 use super::resources::Texture;
 use super::{Absent, Api, capabilities, hal, wgpu};
 use crate::Builder;
+use crate::builder::Configuration;
 use crate::executor::{self, Executor};
 
 /// Why a surface is of no use.
@@ -17,24 +16,24 @@ pub(super) const NO_SURFACES: hal::SurfaceError =
 
 #[derive(Debug)]
 pub(crate) struct Instance {
-    /// Without settings there is no adapter.
-    settings: Option<Settings>,
+    /// Without one there is no adapter.
+    configuration: Option<Configuration>,
 }
 
 impl Instance {
-    /// An instance whose devices have these settings.
-    pub fn new(settings: Settings) -> Self {
-        Self { settings: Some(settings) }
+    /// An instance whose devices have this configuration.
+    pub fn new(configuration: Configuration) -> Self {
+        Self { configuration: Some(configuration) }
     }
 
     /// An instance with the environment's settings. If one is bad, this says so, and the instance
     /// has no adapter, like one of wgpu's whose drivers fail to load.
     pub fn from_environment() -> Self {
-        let settings = Builder::new().settings();
-        if let Err(error) = &settings {
+        let configuration = Builder::new().configuration();
+        if let Err(error) = &configuration {
             executor::report(&format!("there is no adapter: {error}"));
         }
-        Self { settings: settings.ok() }
+        Self { configuration: configuration.ok() }
     }
 }
 
@@ -55,12 +54,12 @@ impl hal::Instance for Instance {
     }
 
     unsafe fn enumerate_adapters(&self, _: Option<&Absent>) -> Vec<hal::ExposedAdapter<Api>> {
-        let Some(settings) = &self.settings else {
+        let Some(configuration) = &self.configuration else {
             return Vec::new();
         };
         vec![hal::ExposedAdapter {
-            adapter: Adapter { settings: settings.clone() },
-            info: capabilities::info(),
+            adapter: Adapter { configuration: configuration.clone() },
+            info: capabilities::info(&configuration.options),
             features: capabilities::features(),
             capabilities: capabilities::capabilities(),
         }]
@@ -69,7 +68,7 @@ impl hal::Instance for Instance {
 
 #[derive(Debug)]
 pub(crate) struct Adapter {
-    settings: Settings,
+    configuration: Configuration,
 }
 
 impl hal::Adapter for Adapter {
@@ -81,7 +80,7 @@ impl hal::Adapter for Adapter {
         _: &wgpu::Limits,
         _: &wgpu::MemoryHints,
     ) -> Result<hal::OpenDevice<Api>, hal::DeviceError> {
-        let executor = Executor::new(self.settings.clone());
+        let executor = Executor::new(self.configuration.clone());
         Ok(hal::OpenDevice { device: Device(executor.clone()), queue: Queue(executor) })
     }
 

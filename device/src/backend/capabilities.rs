@@ -1,19 +1,23 @@
 //! What the adapter says of itself. It lists only what works, so wgpu refuses the rest.
 
 use hal::TextureFormatCapabilities as Capability;
-use refrast_pipeline::limits;
+use refrast_pipeline::{Options, limits};
 use wgpu::{DownlevelFlags, Features, TextureFormatFeatureFlags as Flag, TextureUsages};
 
 use super::{convert, hal, version, wgpu};
 use crate::dispatch::MAX_WORKGROUPS_PER_DIMENSION;
 
-pub(super) fn info() -> wgpu::AdapterInfo {
+pub(super) fn info(options: &Options) -> wgpu::AdapterInfo {
+    let name = match options.variation() {
+        Some(variation) => format!("refrast (seed {})", variation.seed()),
+        None => "refrast".into(),
+    };
     wgpu::AdapterInfo {
-        name: "refrast".into(),
+        name,
         driver: "refrast".into(),
         driver_info: env!("CARGO_PKG_VERSION").into(),
-        subgroup_min_size: limits::SUBGROUP_SIZE,
-        subgroup_max_size: limits::SUBGROUP_SIZE,
+        subgroup_min_size: options.subgroup_size,
+        subgroup_max_size: options.subgroup_size,
         ..wgpu::AdapterInfo::new(wgpu::DeviceType::Cpu, wgpu::Backend::Noop)
     }
 }

@@ -140,14 +140,15 @@ impl hal::Device for Device {
         let stage = &descriptor.stage;
         let refusal = |error| pipeline_error(wgpu::ShaderStages::COMPUTE, error);
         let entry_point = stage.module.entry_point(wgpu::naga::ShaderStage::Compute, stage);
-        Pipeline::new(&entry_point.map_err(refusal)?, descriptor.label).map_err(refusal)
+        Pipeline::new(&entry_point.map_err(refusal)?, descriptor.label, &self.0.options)
+            .map_err(refusal)
     }
 
     unsafe fn create_render_pipeline(
         &self,
         descriptor: &hal::RenderPipelineDescriptor<PipelineLayout, ShaderModule, Absent>,
     ) -> Result<draw::Pipeline, PipelineError> {
-        render_state::pipeline(descriptor)
+        render_state::pipeline(descriptor, &self.0.options)
     }
 
     // Commands, queries and fences.

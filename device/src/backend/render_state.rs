@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use hal::PipelineError;
-use refrast_pipeline::Error;
 use refrast_pipeline::render::{
     self, Blend, BlendComponent, BlendFactor, BlendOperation, ColorTarget, Cull, DepthBias,
     FrontFace, RenderPipeline, RenderState, SecondSource, StencilFace, StencilOperation, StepMode,
     Topology, VertexAttribute, VertexBufferLayout, VertexCode, VertexFormat,
 };
+use refrast_pipeline::{Error, Options};
 use version::ShaderModule;
 use wgpu::naga::ShaderStage;
 
@@ -21,11 +21,15 @@ use crate::entry_point::EntryPoint;
 
 type Descriptor<'a> = hal::RenderPipelineDescriptor<'a, PipelineLayout, ShaderModule, Absent>;
 
-pub(super) fn pipeline(descriptor: &Descriptor) -> Result<Pipeline, PipelineError> {
-    compile(descriptor).map_err(|error| pipeline_error(wgpu::ShaderStages::VERTEX_FRAGMENT, error))
+pub(super) fn pipeline(
+    descriptor: &Descriptor,
+    options: &Options,
+) -> Result<Pipeline, PipelineError> {
+    compile(descriptor, options)
+        .map_err(|error| pipeline_error(wgpu::ShaderStages::VERTEX_FRAGMENT, error))
 }
 
-fn compile(descriptor: &Descriptor) -> Result<Pipeline, Error> {
+fn compile(descriptor: &Descriptor, options: &Options) -> Result<Pipeline, Error> {
     let hal::VertexProcessor::Standard { vertex_buffers, vertex_stage } =
         &descriptor.vertex_processor
     else {
@@ -38,7 +42,12 @@ fn compile(descriptor: &Descriptor) -> Result<Pipeline, Error> {
 
     let state = state(descriptor, vertex_buffers)?;
     Ok(Pipeline {
-        compiled: RenderPipeline::new(borrowed(&vertex), fragment.as_ref().map(borrowed), state)?,
+        compiled: RenderPipeline::with_options(
+            borrowed(&vertex),
+            fragment.as_ref().map(borrowed),
+            state,
+            options,
+        )?,
         label: descriptor.label.map(Arc::from),
         is_translated: vertex.is_translated || fragment.is_some_and(|entry| entry.is_translated),
     })

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use refrast_pipeline::{Error, Memory, Shader, limits, texture};
+use refrast_pipeline::{Error, Memory, Shader, texture};
 pub(super) use wgpu;
 use wgpu::{hal, wgc};
 
@@ -133,7 +133,7 @@ impl ShaderModule {
 
 impl hal::ComputePipeline for Pipeline {
     fn get_subgroup_size(&self) -> Option<u32> {
-        Some(limits::SUBGROUP_SIZE)
+        Some(self.compiled.options().subgroup_size)
     }
 }
 

@@ -18,5 +18,6 @@ mod samplers;
 mod scene;
 mod shaders;
 mod threads;
+mod varied;
 
 use super::{ONE_TEXEL, OWN_FEATURES, build, instance, read_texture, wgpu};
