@@ -2,7 +2,7 @@
 
 use refrast_golden::Case;
 use refrast_gpu::{self as gpu, Gpu};
-use refrast_reference::raster::ClipDepth;
+use refrast_reference::raster::{ClipDepth, FillRule};
 
 /// A parameter that describes an adapter. A twin is judged with the measured value, not the case's.
 pub(crate) enum Probe {
@@ -12,6 +12,9 @@ pub(crate) enum Probe {
     Bits { param: &'static str, floor: u32, measure: fn(&Gpu) -> Result<u32, gpu::Error> },
     /// One of several correct behaviours, by its name in a case file.
     Convention { param: &'static str, measure: fn(&Gpu) -> Result<&'static str, gpu::Error> },
+    /// The parameter `fill_rule`. A case's says which way up its twin draws, on an adapter with the
+    /// top-left rule. So on one with the bottom-left rule, it is judged with the opposite.
+    FillRule,
 }
 
 /// The grid that an adapter snaps vertices to. Vulkan's `subPixelPrecisionBits` and OpenGL's
@@ -28,6 +31,12 @@ pub(crate) const CLIP_DEPTH: Probe = Probe::Convention {
     },
 };
 
+/// An adapter's own fill rule, by its name in a case file.
+pub(super) fn fill_rule_name(gpu: &Gpu) -> Result<&'static str, gpu::Error> {
+    let is_top_left = gpu::raster::fill_rule(gpu)? == FillRule::TopLeft;
+    Ok(if is_top_left { "top_left" } else { "bottom_left" })
+}
+
 impl Probe {
     /// `case` with the value that each of `probes` measures on `gpu`.
     pub(crate) fn adapt(probes: &[Self], gpu: &Gpu, mut case: Case) -> Result<Case, gpu::Error> {
@@ -38,6 +47,12 @@ impl Probe {
                     case.with_param(param, judged_bits(measure(gpu)?, floor, declared))
                 }
                 Self::Convention { param, measure } => case.with_param(param, measure(gpu)?),
+                Self::FillRule if gpu::raster::fill_rule(gpu)? == FillRule::TopLeft => case,
+                Self::FillRule => match case.params.get_or("fill_rule", FillRule::TopLeft)? {
+                    FillRule::TopLeft => case.with_param("fill_rule", FillRule::BottomLeft),
+                    FillRule::BottomLeft => case.with_param("fill_rule", FillRule::TopLeft),
+                    _ => case,
+                },
             };
         }
         Ok(case)

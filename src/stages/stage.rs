@@ -8,6 +8,7 @@ use refrast_reference::InputError;
 
 use super::job::{Job, Load};
 use super::probe::Probe;
+use super::probe::fill_rule_name;
 
 /// One step of a GPU pipeline, by name: its reference, its twin, its rule and its generator of
 /// cases.
@@ -82,8 +83,10 @@ impl Stage {
     ) -> Result<Vec<(&'static str, &'static str)>, gpu::Error> {
         let mut measured = Vec::new();
         for probe in self.probes {
-            if let Probe::Convention { param, measure } = *probe {
-                measured.push((param, measure(gpu)?));
+            match *probe {
+                Probe::Convention { param, measure } => measured.push((param, measure(gpu)?)),
+                Probe::FillRule => measured.push(("fill_rule", fill_rule_name(gpu)?)),
+                Probe::Bits { .. } => {}
             }
         }
         Ok(measured)

@@ -6,6 +6,7 @@ use refrast_reference::fragments::{Fragments, Triangles};
 
 use super::bands::{self, Pool};
 use super::layers::{FrameParams, Source, storage_pass};
+use super::upside_down;
 use crate::device::compute_source;
 use crate::{Buffer, Error, Gpu, GridBuffer, Shader};
 
@@ -31,6 +32,8 @@ pub fn capture(
     size: [u32; 2],
 ) -> Result<(Fragments, Vec<u32>), Error> {
     triangles.validate(size)?;
+    let flipped = upside_down::triangles(gpu, triangles)?;
+    let triangles = flipped.as_ref().unwrap_or(triangles);
 
     // Nothing is blended, so the backdrop and the output colour only fill their slots.
     let source =
@@ -54,7 +57,12 @@ pub fn capture(
         let words = gpu.download(&band.records)?;
         for &[pixel, primitive, depth, r, g, b, a] in words.as_chunks::<WORDS>().0 {
             primitives.push(primitive);
-            fragments.pixels.push([pixel % size[0], pixel / size[0]]);
+            let mut row = pixel / size[0];
+            // A row outside the frame, which a replaced shader may give, stays outside.
+            if flipped.is_some() && row < size[1] {
+                row = size[1] - 1 - row;
+            }
+            fragments.pixels.push([pixel % size[0], row]);
             fragments.depths.push(f32::from_bits(depth));
             fragments.colors.push(Vec4::from([r, g, b, a].map(f32::from_bits)));
         }

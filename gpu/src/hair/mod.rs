@@ -33,3 +33,4 @@ pub mod ppll;
 pub mod ribbon;
 pub mod shortcut;
 pub mod simulate;
+mod upside_down;

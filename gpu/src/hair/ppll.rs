@@ -6,6 +6,7 @@ use refrast_reference::ppll::{END, Frame, Lists, Options};
 
 use super::bands::{self, Band, Pool};
 use super::layers::{FrameParams, Source, storage_pass};
+use super::upside_down;
 use crate::device::{Work, compute_source};
 use crate::{Buffer, Error, Gpu, GridBuffer, Shader};
 
@@ -68,7 +69,8 @@ pub(super) fn blend(
 /// If [`Layers::validate`] or [`Options::validate`] fails, fragment shaders cannot write to buffers on
 /// this adapter, one row has more nodes than a binding holds, or the device fails.
 pub fn render(gpu: &Gpu, layers: &Layers, options: &Options) -> Result<Frame, Error> {
-    let source = Source::plain(gpu, layers)?;
+    let flipped = upside_down::layers(gpu, layers)?;
+    let source = Source::plain(gpu, flipped.as_ref().unwrap_or(layers))?;
 
     // Only listed fragments have the ids that the output's lists refer to.
     let is_list = source.count.is_some();
@@ -81,7 +83,11 @@ pub fn render(gpu: &Gpu, layers: &Layers, options: &Options) -> Result<Frame, Er
             None => Ok(()),
         }
     })?;
-    Ok(Frame::new(color.download(gpu)?, dropped, lists))
+    let mut color = color.download(gpu)?;
+    if flipped.is_some() {
+        color = upside_down::grid(&color);
+    }
+    Ok(Frame::new(color, dropped, lists))
 }
 
 /// Reads a band's heads and nodes back, and adds them to `lists`. `heads` starts with the counter.

@@ -7,6 +7,7 @@ use refrast_reference::shortcut::validate_layers;
 use wgpu::{BlendFactor, CompareFunction, Texture, TextureFormat};
 
 use super::layers::Source;
+use super::upside_down;
 use crate::device::{Binding, ColorTarget, DepthTarget, Draw, Pass, Work, compute_source};
 use crate::{Error, Gpu, GridBuffer, Shader};
 
@@ -88,5 +89,8 @@ fn blended_target(
 /// If [`Layers::validate`] or [`validate_layers`] fails, fragment shaders cannot write to buffers
 /// on this adapter, the frame exceeds the device's limits, or the device fails.
 pub fn render(gpu: &Gpu, layers: &Layers, count: u32) -> Result<Grid<Vec3>, Error> {
-    blend(gpu, &SHADER, &Source::plain(gpu, layers)?, count)?.download(gpu)
+    let flipped = upside_down::layers(gpu, layers)?;
+    let source = Source::plain(gpu, flipped.as_ref().unwrap_or(layers))?;
+    let color = blend(gpu, &SHADER, &source, count)?.download(gpu)?;
+    Ok(if flipped.is_some() { upside_down::grid(&color) } else { color })
 }

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Picture;
 use crate::stages::picture;
-use crate::stages::{CLIP_DEPTH, Job, SUBPIXEL_BITS, Stage};
+use crate::stages::{CLIP_DEPTH, Job, Probe, SUBPIXEL_BITS, Stage};
 use crate::{Convention, History};
 
 pub(crate) const STAGE: Stage = Stage {
@@ -68,7 +68,7 @@ pub(crate) const STAGE: Stage = Stage {
     strategy: || strategy::raster::scene().prop_map(case).boxed(),
     optional_outputs: &["resolved"],
     list_outputs: &[],
-    probes: &[SUBPIXEL_BITS, CLIP_DEPTH],
+    probes: &[SUBPIXEL_BITS, CLIP_DEPTH, Probe::FillRule],
 };
 
 /// Formats that differ only in their stencil or in the order of their bytes are left out.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 use glam::Vec4;
 use refrast_reference::InputError;
-use refrast_reference::raster::{ColorFormat, Mesh, Settings};
+use refrast_reference::raster::{ColorFormat, FillRule, Mesh, Settings};
 use wgpu::{CommandEncoder, Texture, TextureFormat, TextureSampleType};
 
 use super::{flip, state};
@@ -84,7 +84,9 @@ impl Attachments {
     pub fn new(gpu: &Gpu, settings: &Settings) -> Result<Self, Error> {
         settings.validate(&Mesh::new(&[]))?;
         gpu.require_sample_reads(settings.samples)?;
-        if flip::is_needed(settings)? {
+        // The default conventions ask for nothing: they are drawn with the adapter's own rule.
+        let is_default = flip::is_needed(settings, FillRule::TopLeft).is_ok_and(|flips| !flips);
+        if !is_default && flip::is_needed(settings, super::fill_rule(gpu)?)? {
             let cause = "only `render` draws with the bottom-left fill rule or flipped samples";
             return Err(Error::Unsupported(cause.into()));
         }

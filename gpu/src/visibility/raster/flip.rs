@@ -1,4 +1,5 @@
-//! Drawing upside down, which turns an adapter's top-left fill rule into the bottom-left one.
+//! Drawing upside down, which turns an adapter's top-left fill rule into the bottom-left one, and
+//! the other way round.
 //!
 //! It also turns the pattern of four samples upside down, so the two conventions come together.
 
@@ -10,34 +11,45 @@ use refrast_reference::raster::{
 
 use crate::Error;
 
-/// Whether the settings' conventions are those of a frame that was drawn upside down.
+/// Whether the settings' conventions are those of a frame that was drawn upside down, by an
+/// adapter whose fill rule is `own_rule`.
 ///
 /// # Errors
 /// If they need it both ways up.
-pub(super) fn is_needed(settings: &Settings) -> Result<bool, Error> {
-    let for_edges = settings.fill_rule == FillRule::BottomLeft;
+pub(super) fn is_needed(settings: &Settings, own_rule: FillRule) -> Result<bool, Error> {
+    let for_edges = settings.fill_rule != own_rule && settings.fill_rule != FillRule::Any;
     if settings.samples == 1 {
         return Ok(for_edges);
     }
     let for_samples = settings.sample_pattern == SamplePattern::Flipped;
     if for_edges != for_samples && settings.fill_rule != FillRule::Any {
-        let cause = "with four samples, the twin draws `fill_rule = \"bottom_left\"` and \
-            `sample_pattern = \"flipped\"` only together";
-        return Err(Error::Unsupported(cause.into()));
+        let other_rule = other_rule(own_rule);
+        return Err(Error::Unsupported(format!(
+            "with four samples, the twin draws `fill_rule = \"{other_rule}\"` and \
+             `sample_pattern = \"flipped\"` only together"
+        )));
     }
     Ok(for_samples)
+}
+
+/// The name of the rule that `own_rule` becomes upside down.
+fn other_rule(own_rule: FillRule) -> &'static str {
+    if own_rule == FillRule::TopLeft { "bottom_left" } else { "top_left" }
 }
 
 /// Has `draw` render `mesh` upside down, and puts the rows of the frame back in order.
 pub(super) fn render(
     settings: &Settings,
+    own_rule: FillRule,
     mesh: &Mesh,
     draw: impl FnOnce(&Settings, &Mesh) -> Result<Frame, Error>,
 ) -> Result<Frame, Error> {
     if settings.derivative.is_some() && !settings.height.is_multiple_of(2) {
-        let cause = "the twin takes no derivative with `fill_rule = \"bottom_left\"` at an odd \
-            height, where its quads would pair other rows";
-        return Err(Error::Unsupported(cause.into()));
+        return Err(Error::Unsupported(format!(
+            "the twin takes no derivative with `fill_rule = \"{}\"` at an odd height, where its \
+             quads would pair other rows",
+            other_rule(own_rule)
+        )));
     }
 
     // Negation is exact, so nothing changes but the side that is up.
@@ -59,7 +71,7 @@ pub(super) fn render(
     }
     flipped_mesh.stencil = stencil.as_deref();
 
-    let flipped = upside_down(settings);
+    let flipped = upside_down(settings, own_rule);
     if flipped.validate(&Mesh::new(&[])).is_err() {
         let cause =
             "upside down, as the twin draws these conventions, the viewport is out of range";
@@ -83,9 +95,9 @@ pub(super) fn render(
 }
 
 /// The settings that give the same draw once y is negated.
-fn upside_down(settings: &Settings) -> Settings {
+fn upside_down(settings: &Settings, own_rule: FillRule) -> Settings {
     let mut flipped = *settings;
-    flipped.fill_rule = FillRule::TopLeft;
+    flipped.fill_rule = own_rule;
     flipped.sample_pattern = SamplePattern::Standard;
     flipped.pipeline.front_face = match settings.pipeline.front_face {
         FrontFace::Ccw => FrontFace::Cw,

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 pub use attachments::{Attachments, Rows};
 use glam::Vec4;
-pub use probe::{clip_depth, subpixel_bits};
+pub use probe::{clip_depth, fill_rule, subpixel_bits};
 use refrast_reference::raster::{Derivative, Frame, Mesh, Samples, Sampling, Settings, Viewport};
 use refrast_reference::{Grid, InputError};
 pub(crate) use state::compare_function;
@@ -199,8 +199,11 @@ fn draw_uniform(gpu: &Gpu, settings: &Settings, geometry: &Geometry) -> Uniform 
 /// Also if a replaced shader is refused, or the adapter fails.
 pub fn render(gpu: &Gpu, settings: &Settings, mesh: &Mesh) -> Result<Frame, Error> {
     settings.validate(mesh)?;
-    if flip::is_needed(settings)? {
-        return flip::render(settings, mesh, |settings, mesh| render(gpu, settings, mesh));
+    let own_rule = fill_rule(gpu)?;
+    if flip::is_needed(settings, own_rule)? {
+        return flip::render(settings, own_rule, mesh, |settings, mesh| {
+            render(gpu, settings, mesh)
+        });
     }
 
     if settings.is_strip {

@@ -1,6 +1,6 @@
-//! Measures the subpixel grid and the range of depth, which WebGPU does not report.
+//! Measures the subpixel grid, the fill rule and the range of depth, which WebGPU does not report.
 
-use refrast_reference::raster::{ClipDepth, Pipeline, Settings};
+use refrast_reference::raster::{ClipDepth, FillRule, Pipeline, Settings};
 use wgpu::TextureFormat;
 
 use super::attachments::Attachments;
@@ -32,6 +32,27 @@ pub fn subpixel_bits(gpu: &Gpu) -> Result<u32, Error> {
         let covered = gpu.download_texture::<u32>(&target)?;
         Ok((0..rows).find(|&row| covered[(0, row)] != 0).unwrap_or(rows))
     })
+}
+
+/// Whether the adapter has the top-left fill rule or the bottom-left one.
+///
+/// It is measured once, by drawing horizontal edges through the centres of pixels.
+///
+/// # Errors
+/// If the adapter fails.
+pub fn fill_rule(gpu: &Gpu) -> Result<FillRule, Error> {
+    let is_bottom_left = gpu.probe("fill_rule", || {
+        let target = gpu.attachment(PROBE.name, [2, 4], TextureFormat::R32Uint, 1)?;
+        let colors = &[ColorTarget::new(&target, Some([0.0; 4]))];
+        let vertex = "vertex_level_edges";
+        let pass = Pass { vertex, fragment: Some("fragment"), colors, ..Default::default() };
+        gpu.submit(|encoder| gpu.draw(encoder, &PROBE, &pass, &[], Draw::Vertices(6)))?;
+
+        // To cover both edges, or neither, is a fault, and earns no other rule.
+        let covered = gpu.download_texture::<u32>(&target)?;
+        Ok(u32::from(covered[(0, 0)] == 0 && covered[(0, 3)] != 0))
+    })?;
+    Ok(if is_bottom_left == 1 { FillRule::BottomLeft } else { FillRule::TopLeft })
 }
 
 /// Whether the adapter sends depth through −1 to 1, as wgpu does on OpenGL.

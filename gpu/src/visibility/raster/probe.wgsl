@@ -16,6 +16,15 @@ fn fragment() -> @location(0) u32 {
     return 1u;
 }
 
+// Two triangles in a 2×4 target. The first one's top edge runs through the centres of row 0, and the
+// second one's bottom edge through those of row 3. No operation here rounds.
+@vertex
+fn vertex_level_edges(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
+    let corner = index % 3u;
+    let height = select(0.75, 0.5, corner == 2u);
+    return vec4(select(-1.0, 1.0, corner == 1u), select(height, -height, index >= 3u), 0.5, 1.0);
+}
+
 // A triangle over the whole target at a depth of 2⁻³⁰, for which 2z − 1 rounds to −1.
 @vertex
 fn vertex_near_zero(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
