@@ -62,9 +62,9 @@ pub mod testing;
 
 #[cfg(feature = "gpu")]
 pub use {
-    harness::reference_adapter,
     harness::{Error, FolderSurvey, StrayDump, Subject},
     harness::{driver_faults, expectations, faults, fuzz, report, runner, spoil},
+    harness::{reference_adapter, varied_adapter},
     refrast_device as device, refrast_gpu as gpu,
     scenes::{Perform, Scene},
     stages::{Convention, Job, Stage, history, history::History},

@@ -1,6 +1,7 @@
 //! The options that choose where a stage runs.
 
 use anyhow::{Context, Result, bail};
+use refrast::device::Variation;
 use refrast::faults::Fault;
 use refrast::gpu::{self, Adapter, Gpu};
 use refrast::runner::{REFERENCE, shell_word};
@@ -20,6 +21,9 @@ pub struct DeviceArgs {
     /// `refrast` for the reference device [default: the system's best]
     #[arg(long, value_name = "TEXT")]
     pub adapter: Option<String>,
+    /// Run on the reference device as another correct GPU, which this seed chooses
+    #[arg(long, value_name = "SEED")]
+    vary: Option<u64>,
     /// Run this WGSL in place of a stage's own; `refrast shader STAGE` prints a start
     #[arg(long = "shader", value_name = "STAGE=FILE", value_parser = Replacement::read)]
     shaders: Vec<Replacement>,
@@ -64,8 +68,31 @@ impl Replacement {
     }
 }
 
-fn reference_device() -> Result<Adapter, NoAdapter> {
-    refrast::reference_adapter().map_err(|error| NoAdapter(error.to_string()))
+fn reference_device(seed: Option<u64>) -> Result<Adapter, NoAdapter> {
+    let adapter = match seed {
+        Some(seed) => refrast::varied_adapter(seed),
+        None => refrast::reference_adapter(),
+    };
+    adapter.map_err(|error| NoAdapter(error.to_string()))
+}
+
+/// The seed in a varied device's name, which is like `refrast (seed 7)`.
+pub fn seed_of(adapter: &str) -> Option<u64> {
+    let rest = adapter.strip_prefix(REFERENCE_DEVICE)?.strip_prefix(" (seed ")?;
+    rest.split_once(')')?.0.parse().ok()
+}
+
+/// The device of `--vary`, which an `--adapter` beside it must name too.
+pub fn varied_device(seed: u64, text: Option<&str>) -> Result<Adapter> {
+    let device = reference_device(Some(seed))?;
+    if let Some(text) = text
+        && !(text.to_lowercase().starts_with(REFERENCE_DEVICE) && device.matches(text))
+    {
+        bail!(
+            "`--vary {seed}` runs on the reference device, so it cannot go with `--adapter {text}`"
+        );
+    }
+    Ok(device)
 }
 
 fn is_driver_required() -> bool {
@@ -94,7 +121,7 @@ impl DeviceArgs {
         }
         // The reference device is none of the system's adapters: it has to be asked for by name.
         if text.to_lowercase().starts_with(REFERENCE_DEVICE) {
-            let device = reference_device()?;
+            let device = reference_device(seed_of(text))?;
             if device.matches(text) {
                 return Ok(vec![device]);
             }
@@ -107,9 +134,14 @@ impl DeviceArgs {
     }
 
     /// The adapters asked for. There are none only if the machine has none and none is required.
-    pub fn adapters(&self) -> Result<Vec<Adapter>, NoAdapter> {
+    pub fn adapters(&self) -> Result<Vec<Adapter>> {
+        if let Some(seed) = self.vary {
+            let device = varied_device(seed, self.adapter.as_deref())?;
+            notice!("varied by {}", Variation::new(seed));
+            return Ok(vec![device]);
+        }
         if let Some(text) = &self.adapter {
-            return Self::matching(text);
+            return Ok(Self::matching(text)?);
         }
         let required = is_driver_required() || !self.replacements().is_empty();
         let all = if required { Self::matching("all")? } else { gpu::adapters() };
@@ -118,10 +150,11 @@ impl DeviceArgs {
 
     /// The adapters asked for. If the machine has none and none is required, says so and gives the
     /// reference device.
-    pub fn adapters_or_reference_device(&self) -> Result<Vec<Adapter>, NoAdapter> {
-        if self.adapter.is_none() && !is_driver_required() && gpu::adapters().is_empty() {
+    pub fn adapters_or_reference_device(&self) -> Result<Vec<Adapter>> {
+        let is_chosen = self.adapter.is_some() || self.vary.is_some();
+        if !is_chosen && !is_driver_required() && gpu::adapters().is_empty() {
             notice!("note: the twins run on the reference device, because {HOW_TO_GET_A_DRIVER}");
-            return Ok(vec![reference_device()?]);
+            return Ok(vec![reference_device(None)?]);
         }
         self.adapters()
     }
@@ -175,7 +208,10 @@ impl DeviceArgs {
     pub fn repeat_command(&self, id: &str, adapter: &str) -> String {
         let mut command = format!("refrast run {}", shell_word(id));
         if adapter != REFERENCE {
-            command += &format!(" --adapter {}", shell_word(adapter));
+            command += &match seed_of(adapter) {
+                Some(seed) => format!(" --vary {seed}"),
+                None => format!(" --adapter {}", shell_word(adapter)),
+            };
             for Replacement { stage, origin, .. } in &self.shaders {
                 command += &format!(" --shader {stage}={}", shell_word(origin));
             }
@@ -218,6 +254,9 @@ impl SideArgs {
             }
             if self.device.adapter.is_some() {
                 notice!("note: this runs on the CPU; `--adapter` applies with `--on gpu`");
+            }
+            if self.device.vary.is_some() {
+                notice!("note: this runs the reference; `--vary` applies with `--on gpu`");
             }
             return Ok(None);
         }

@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(short, long, value_name = "DIR", default_value = "fuzz-failures")]
     output: PathBuf,
     /// Judge nothing, and export the cases for another engine as DIR/STAGE-NUMBER/
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "shaders", "fault", "adapter"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "shaders", "fault", "adapter", "vary"])]
     export: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceArgs,

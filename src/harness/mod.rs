@@ -14,6 +14,6 @@ pub mod runner;
 pub mod spoil;
 mod subject;
 
-pub use device::reference_adapter;
+pub use device::{reference_adapter, varied_adapter};
 pub use error::Error;
 pub use subject::{FolderSurvey, StrayDump, Subject};

@@ -15,5 +15,6 @@ mod run;
 mod scenes;
 mod surfaces;
 mod unmatched_expectations;
+mod vary;
 mod version_1;
 mod workspace;

@@ -29,6 +29,7 @@ mod skin;
 mod suite;
 mod tessellate;
 mod user_shaders;
+mod varied;
 #[expect(dead_code, reason = "the command-line tests use the rest")]
 #[path = "../cli/workspace.rs"]
 mod workspace;
@@ -59,6 +60,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("frames", frames::TESTS),
     ("displacement", displacement::TESTS),
     ("navigation", navigation::TESTS),
+    ("varied", varied::TESTS),
 ];
 
 fn main() -> std::process::ExitCode {
@@ -66,6 +68,7 @@ fn main() -> std::process::ExitCode {
     let mut trials: Vec<_> = cases.iter().cloned().flat_map(suite::trials).collect();
     trials.extend(cases.into_iter().map(reference_device::trial));
     trials.extend(Stage::all().flat_map(generated::trials));
+    trials.extend(Stage::all().map(varied::trial));
     for (module, tests) in MODULES {
         trials.extend(tests.iter().map(|test| test.trial(module)));
     }
