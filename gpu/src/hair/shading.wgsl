@@ -52,7 +52,8 @@ fn screen_point(index: u32) -> vec3<f32> {
     let clip = view.view_projection * vec4(unpacked(positions[index]), 1.0);
     let w = max(clip.w, 1e-9);
     let radius = radius_at(index) * length(transpose(view.view_projection)[1].xyz);
-    return vec3(clip.x / w + 1.0, 1.0 - clip.y / w, radius / w) * (view.size.xyy / 2.0);
+    // Halving by a product is exact. WGSL lets any quotient be 2.5 ulp off.
+    return vec3(clip.x / w + 1.0, 1.0 - clip.y / w, radius / w) * (view.size.xyy * 0.5);
 }
 
 // How far along a segment a pixel's `centre` is, and its alpha. The ends are screen points.
@@ -68,7 +69,7 @@ fn coverage(start: vec3<f32>, end: vec3<f32>, centre: vec2<f32>) -> Covered {
 fn to_light_space(position: vec3<f32>) -> vec3<f32> {
     let clip = shading.light_projection * vec4(position, 1.0);
     let size = vec2<f32>(textureDimensions(hair_shadow));
-    return vec3(clamp((vec2(clip.x, -clip.y) + 1.0) * (size / 2.0), vec2(-2.0), size + 2.0), clip.z);
+    return vec3(clamp((vec2(clip.x, -clip.y) + 1.0) * (size * 0.5), vec2(-2.0), size + 2.0), clip.z);
 }
 
 fn clamped(texel: vec2<i32>) -> vec2<i32> {

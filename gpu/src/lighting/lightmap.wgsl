@@ -26,7 +26,7 @@ struct Params {
 // The tangent of the horizon's elevation. `place` is in shares of the terrain.
 fn horizon(place: vec2<f32>, toward: vec2<f32>) -> f32 {
     let here = elevation(heights, place) * params.extent.y;
-    let reach = max(params.extent.x, params.extent.z) / 2.0;
+    let reach = max(params.extent.x, params.extent.z) * 0.5;
     var highest = 0.0;
     for (var step = 1u; step <= STEPS; step++) {
         let away = f32(step * step) / f32(STEPS * STEPS) * reach;

@@ -73,7 +73,7 @@ fn edge_factor(ends: vec2<u32>) -> f32 {
         case 2u {
             // Screen: the segments across the edge's bounding sphere.
             let rows = transpose(params.view_projection);
-            let across = length(span) * length(rows[1].xyz) * (params.height / 2.0) / params.pixels;
+            let across = length(span) * length(rows[1].xyz) * (params.height * 0.5) / params.pixels;
             // At and behind the eye's plane, this gives the greatest factor.
             let w = max(max(dot(rows[3], vec4(middle, 1.0)), across / params.factor), TINY);
             return clamp(across / w, 1.0, params.factor);

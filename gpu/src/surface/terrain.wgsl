@@ -86,7 +86,7 @@ fn evaluate(invocation: Invocation) {
         y_at(share, -1.0, 0.0) - y_at(share, 1.0, 0.0),
         y_at(share, 0.0, -1.0) - y_at(share, 0.0, 1.0),
     );
-    let lean = fall * (cells() / 2.0) / params.extent.xz;
+    let lean = fall * (cells() * 0.5) / params.extent.xz;
     let normal = unit(vec3(lean.x, 1.0, lean.y));
 
     // Above the sand, and above the snow line.
