@@ -27,6 +27,9 @@ macro_rules! assumptions {
 assumptions! {
     Regrouping: "a sum or a product is regrouped only within itself and one invocation, and that makes no new overflow or underflow (our choice)",
     ZeroQuotient: "0 divided by a number is 0 (IEEE 754)",
+    Subnormal: "a subnormal quotient, minimum or maximum is as accurate as any other, or else 0 (our choice)",
+    Componentwise: "a component that is not finite leaves the rest of its vector or matrix as it is (IEEE 754)",
+    OrderedClamp: "`clamp` gives its upper limit if that is below its lower one (Direct3D)",
     RootOfZero: "the square root of 0 is 0 (Direct3D)",
     WideAngle: "`sin` and `cos` are within 0.0008 for angles up to ±100π (Direct3D)",
     HugeAngle: "`sin` and `cos` of a large angle are as accurate as those of a small one, once the angle is moved by 2 ULP (our choice)",

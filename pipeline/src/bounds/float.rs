@@ -93,15 +93,15 @@ impl Precision {
     }
 }
 
-/// An error of 2.5 ulp is within two roundings and the last one. Half an ulp is to spare, for where the
-/// floats below a power of two lie closer.
-const DIVISION_ROUNDINGS: f32 = 3.0;
+/// A division has 2.5 ulp, and the one in `unpack4x8unorm` has 3. The CTS measures an error from the
+/// floats around the exact result, which is one more rounding.
+const DIVISION_ROUNDINGS: f32 = 4.0;
 
-/// WGSL's `inverseSqrt` has 2 ulp. The last rounding and the spare half are as for a division.
-const INVERSE_ROOT_ULPS: f64 = 1.5;
+/// WGSL's `inverseSqrt` has 2 ulp, before that last rounding.
+const INVERSE_ROOT_ULPS: f64 = 2.0;
 
 /// `sqrt` inherits from `1 / inverseSqrt(x)`.
-const ROOT_ULPS: f64 = INVERSE_ROOT_ULPS + 2.5;
+const ROOT_ULPS: f64 = INVERSE_ROOT_ULPS + DIVISION_ROUNDINGS as f64;
 
 impl Float {
     /// A range that ends no chain.
@@ -224,6 +224,12 @@ impl Float {
             f64::from(self.high) + error,
             self.is_finite(),
         )
+    }
+
+    /// A constant that may have been rounded the other way.
+    #[inline(always)]
+    pub(super) fn rounded_either_way(self, precision: Precision) -> Self {
+        precision.rounded_after(1.0, self.low.into(), self.high.into(), true)
     }
 
     #[inline(always)]

@@ -83,7 +83,9 @@ impl Kernel<'_, 1> {
                 )
             }
             NegateFloat => self.floats(|[x]| negated(x, SINGLE)),
-            AbsFloat => self.floats(|[x]| x.abs(SINGLE)),
+            AbsFloat if self.operation.site.role == Default::default() => {
+                self.floats(|[x]| x.abs(SINGLE))
+            }
             Floor => self.floats(|[x]| decided(x.rising(SINGLE, f32::floor))),
             Trunc => self.floats(|[x]| decided(x.rising(SINGLE, f32::trunc))),
             Round => self.floats(|[x]| decided(x.rising(SINGLE, f32::round_ties_even))),

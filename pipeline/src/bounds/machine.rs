@@ -17,7 +17,7 @@ use super::{Assumption, Assumptions, Bound, Cause, Reason};
 use crate::Error;
 use crate::lanes::{BLOCK, VECTOR, lanes_of};
 use crate::machine::{Control, Datapath, Halt, Mask, Outcomes, Turn};
-use crate::program::{Binary, Input, Instruction, Label, Move, Program, Register, Step};
+use crate::program::{Binary, Input, Instruction, Label, Move, Program, Register, Role, Step};
 
 /// The turns after which a loop gives up on lanes that may have left it. It is our choice: more than
 /// loops with a fixed limit usually take.
@@ -283,6 +283,12 @@ impl<'a> Datapath<'a> for BoundedMachine<'a> {
                     Binary::AddFloat | Binary::SubtractFloat | Binary::MultiplyFloat
                 ) {
                     self.assumptions.insert(Assumption::Regrouping);
+                }
+                if matches!(operator, Binary::DivideFloat | Binary::MinFloat | Binary::MaxFloat) {
+                    self.assumptions.insert(Assumption::Subnormal);
+                }
+                if operator == Binary::MinFloat && operation.site.role == Role::Clamp {
+                    self.assumptions.insert(Assumption::OrderedClamp);
                 }
                 self.lanewise(
                     operation,

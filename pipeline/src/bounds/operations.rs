@@ -93,7 +93,7 @@ impl Operation {
     ) -> Value {
         use Unary::*;
         let bound = operand.bound;
-        let result = match operator {
+        let result: Value = match operator {
             Copy => return operand,
             _ if operator.is_integer() => integer::unary(operator, bound).into(),
             SignedToFloat => whole_numbers(bound.signed().map(f64::from)),
@@ -115,6 +115,10 @@ impl Operation {
                 None => Bound::ANY.into(),
             },
         };
+
+        if result.bound.form == Form::Any || (operator == WidenHalf && result.float().is_none()) {
+            assumed.insert(Assumption::Componentwise);
+        }
 
         // A rounding that goes either way at one threshold is the cause, whatever came before.
         let is_rounding =
@@ -139,6 +143,14 @@ impl Operation {
         };
         match operator {
             NegateFloat => negated(operand, precision).into(),
+            AbsFloat if self.site.role == Role::Length => {
+                let square = operand.multiply(operand, true, precision);
+                let square = if self.site.is_half { to_halves(square) } else { square };
+                if !square.is_finite() {
+                    return Bound::ANY.into();
+                }
+                self.on_float(Sqrt, square, assumed)
+            }
             AbsFloat => operand.abs(precision).into(),
             Floor => operand.rising(precision, f32::floor).into(),
             Ceil => operand.rising(precision, f32::ceil).into(),
@@ -192,7 +204,7 @@ impl Operation {
         let operands = [left.bound, right.bound];
         let precision = self.precision();
         let is_half = self.site.is_half;
-        let result = match (operator, left.float().zip(right.float())) {
+        let result: Value = match (operator, left.float().zip(right.float())) {
             _ if operator.is_integer() => integer::binary(operator, left.bound, right.bound).into(),
             (EqualFloat | NotEqualFloat | LessFloat | LessEqualFloat | MinFloat | MaxFloat, _) => {
                 return self.on_numbers(operator, operands, assumed).into();
@@ -220,6 +232,9 @@ impl Operation {
             }
             _ => Bound::ANY.into(),
         };
+        if result.bound.form == Form::Any && !operator.is_integer() {
+            assumed.insert(Assumption::Componentwise);
+        }
         self.blame(result, operands, reason_of(operator))
     }
 
@@ -227,7 +242,8 @@ impl Operation {
     pub(super) fn multiply(&self, left: Float, right: Float, precision: Precision) -> Float {
         let product = left.multiply(right, self.has_one_operand, precision);
         match self.site.role {
-            Role::None => product,
+            Role::None | Role::Length | Role::Clamp => product,
+            Role::AngleUnit => left.multiply(right.rounded_either_way(precision), false, precision),
             Role::MixStart => {
                 let share = Float::new(1.0 - right.high, 1.0 - right.low);
                 product.in_mix(left, share.magnitude(), precision)

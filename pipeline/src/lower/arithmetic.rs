@@ -5,7 +5,7 @@ use naga::{Scalar, ScalarKind};
 use super::builder::Builder;
 use crate::Error;
 use crate::math::half;
-use crate::program::{Binary, Register, Unary};
+use crate::program::{Binary, Register, Role, Unary};
 
 /// A scalar type of WGSL.
 #[derive(Clone, Copy, PartialEq)]
@@ -149,6 +149,13 @@ impl Arithmetic<'_> {
                 self.max(value, negative)
             }
         }
+    }
+
+    pub(super) fn scalar_length(&mut self, value: Register) -> Register {
+        self.builder.site.role = Role::Length;
+        let length = self.unary(Unary::AbsFloat, value);
+        self.builder.site.role = Role::None;
+        length
     }
 
     pub(super) fn min(&mut self, left: Register, right: Register) -> Register {

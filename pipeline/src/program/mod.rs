@@ -88,6 +88,12 @@ pub(crate) enum Role {
     MixStart,
     /// In `mix`, the product of the end and the share.
     MixEnd,
+    /// In `degrees` and `radians`, the product with a constant that no float holds.
+    AngleUnit,
+    /// The `abs` that stands for the `length` of a scalar, which WGSL defines as `sqrt(x * x)`.
+    Length,
+    /// In `clamp`, the `min` and the `max`, for which WGSL also allows a median.
+    Clamp,
 }
 
 /// What the numbers in a program's instructions stand for.

@@ -2,6 +2,7 @@
 //!
 //! They are in `cts/` of the folder that `REFRAST_ASSETS` names. Without it they show as ignored.
 
+mod bounds;
 mod judge;
 mod list;
 mod operation;
@@ -33,9 +34,11 @@ const SHOWN_FAILURES: usize = 20;
 /// A test that gets the folder of the cases.
 type Test = fn(&Path);
 
-const TESTS: [(&str, Test); 7] = [
+const TESTS: [(&str, Test); 9] = [
     ("no_case_is_missing", no_case_is_missing),
     ("every_machine_gives_the_same_bits", every_machine_gives_the_same_bits),
+    ("bounds::hold_each_interval_closely", bounds::hold_each_interval_closely),
+    ("bounds::of_a_wrong_operation_fail", bounds::of_a_wrong_operation_fail),
     ("an_unknown_list_has_no_operation", spoiled::an_unknown_list_has_no_operation),
     ("a_wrong_operation_fails", spoiled::a_wrong_operation_fails),
     ("a_spoiled_result_fails", spoiled::a_spoiled_result_fails),

@@ -22,11 +22,9 @@ impl Accuracy {
 
     fn exponential(&mut self, x: Interval, function: fn(f64) -> f64) -> Option<Interval> {
         let float = self.float;
-        let exact = x.map(function);
-        if exact.high > float.greatest {
-            return None;
-        }
-        let counts = [x.low, x.high].map(|end| self.exponential_ulps(end));
+        let exact = float.rounded(x.map(function))?;
+        // Below −256 every power is 0 to within the least subnormal, whose error would grow forever.
+        let counts = [x.low, x.high].map(|end| self.exponential_ulps(end.max(-256.0)));
         let mut allowed = float.widened_by_ulps(exact, counts);
         if exact.low <= float.tiny {
             // WGSL's error grows with |x| while the ULP shrinks no more, so it would allow exp(−10³⁰)
@@ -51,7 +49,7 @@ impl Accuracy {
         if x.low <= 0.0 {
             return None;
         }
-        let exact = x.map(function);
+        let exact = float.neighbours(x.map(function));
         let mut allowed = exact;
         if x.low <= 2.0 && x.high >= 0.5 {
             allowed = exact.widened(float.figure(1.0 / 2_097_152.0, 1.0 / 128.0));
@@ -101,7 +99,7 @@ impl Accuracy {
     ///
     /// A quotient of ranges would forget that both grow together, so the error is in closed form. Let
     /// each `exp` be off by a share d. Then `sinh` is off by d·cosh and `cosh` by a share d, which
-    /// makes (1 + |tanh|)·d / (1 − d). The two sums and the division add 1 + 1 + 2.5 ULP.
+    /// makes (1 + |tanh|)·d / (1 − d). The two sums and the division add 1 + 1 + 3.5 ULP.
     pub(super) fn tanh(&mut self, x: Interval) -> Interval {
         let float = self.float;
 
@@ -110,13 +108,13 @@ impl Accuracy {
         if x.magnitude() > limit {
             self.assumed.insert(Assumption::Saturation);
         }
-        let exact = x.map(libm::tanh);
+        let exact = float.neighbours(x.map(libm::tanh));
 
-        // One more ULP, for the rounding of each `exp` to a float.
-        let share = (self.exponential_ulps(x.magnitude().min(limit)) + 1.0) * float.epsilon;
+        // Two more ULP: each `exp` is rounded to a float before its error is added, and after.
+        let share = (self.exponential_ulps(x.magnitude().min(limit)) + 2.0) * float.epsilon;
         let of_exponentials = (1.0 + exact.magnitude()) * share;
-        let of_arithmetic = 4.5 * float.epsilon * exact.magnitude();
-        let inherited = (of_exponentials + of_arithmetic) / (1.0 - share - 4.5 * float.epsilon);
+        let of_arithmetic = 5.5 * float.epsilon * exact.magnitude();
+        let inherited = (of_exponentials + of_arithmetic) / (1.0 - share - 5.5 * float.epsilon);
         exact.widened(inherited.max(1e-5))
     }
 

@@ -99,13 +99,17 @@ impl Precision {
 
     /// What a correctly rounded operation may give for the `exact` results.
     pub(super) fn rounded(self, exact: Interval) -> Option<Interval> {
+        (-self.greatest <= exact.low && exact.high <= self.greatest).then(|| self.neighbours(exact))
+    }
+
+    /// The floats on either side of the `exact` results, which must be finite. The CTS measures each
+    /// error from these.
+    pub(super) fn neighbours(self, exact: Interval) -> Interval {
         let down = |value: f64| {
             let step = self.ulp(value);
             (value / step).floor() * step
         };
-        let rounded = Interval { low: down(exact.low), high: -down(-exact.high) };
-        let is_finite = -self.greatest <= rounded.low && rounded.high <= self.greatest;
-        is_finite.then(|| self.flushed(rounded))
+        self.flushed(Interval { low: down(exact.low), high: -down(-exact.high) })
     }
 
     /// All within some ULP of the `exact` results, whose ends may be off by these `counts`.
@@ -123,6 +127,7 @@ impl Precision {
 
     /// What an operation with an error of `count` ULP may give for the `exact` results.
     pub(super) fn within_ulps(self, exact: Interval, count: f64) -> Option<Interval> {
+        let exact = self.neighbours(exact);
         let mut allowed = self.widened_by_ulps(exact, [count; 2]);
         if exact.least_magnitude() <= self.tiny {
             // On a device that flushes, the float next to 0 is the least normal. The CTS takes that

@@ -98,6 +98,7 @@ fn outside_its_domain_a_function_may_give_anything() {
     for (function, x) in outside {
         assert_eq!(transcendental(function, x, false, &mut assumed), Bound::ANY, "{function:?}");
     }
+    assert_eq!(transcendental(Cosh, [1e4; 2], false, &mut assumed), Bound::ANY);
     assert_eq!(transcendental(Tan, [1.5, 1.6], false, &mut assumed), Bound::ANY);
     assert_eq!(pow([-1.0, 1.0], [2.0; 2], false, &mut assumed), Bound::ANY);
     assert_eq!(pow([0.0; 2], [0.0; 2], false, &mut assumed), Bound::ANY);

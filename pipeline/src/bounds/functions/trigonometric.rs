@@ -60,20 +60,22 @@ impl Accuracy {
                 exact.low = -1.0;
             }
         }
-        exact.widened(error)
+        float.neighbours(exact).widened(error)
     }
 
     /// The worse of an absolute error, and what `atan2(x, sqrt(1 - x * x))` gives.
     pub(super) fn asin(&mut self, x: Interval) -> Option<Interval> {
         let cosine = self.other_leg(x)?;
-        let absolute = x.map(libm::asin).widened(self.float.figure(6.81e-5, 3.91e-3));
+        let absolute =
+            self.float.neighbours(x.map(libm::asin)).widened(self.float.figure(6.81e-5, 3.91e-3));
         Some(self.angle(x, cosine)?.hull(absolute))
     }
 
     /// The worse of an absolute error, and what `atan2(sqrt(1 - x * x), x)` gives.
     pub(super) fn acos(&mut self, x: Interval) -> Option<Interval> {
         let sine = self.other_leg(x)?;
-        let absolute = x.map(libm::acos).widened(self.float.figure(6.77e-5, 3.91e-3));
+        let absolute =
+            self.float.neighbours(x.map(libm::acos)).widened(self.float.figure(6.77e-5, 3.91e-3));
         let allowed = self.angle(sine, x)?.hull(absolute);
         Some(self.not_negative(allowed))
     }

@@ -61,7 +61,7 @@ fn scale(arithmetic: &mut Arithmetic, vector: &[Register], factor: Register) -> 
 
 fn length(arithmetic: &mut Arithmetic, vector: &[Register]) -> Register {
     if let [scalar] = *vector {
-        return arithmetic.abs(scalar);
+        return arithmetic.scalar_length(scalar);
     }
     let square = arithmetic.dot(vector, vector);
     arithmetic.unary(Unary::Sqrt, square)

@@ -17,7 +17,7 @@ pub(super) fn apply(
         Abs => arithmetic.abs(x),
         Min => arithmetic.min(x, y),
         Max => arithmetic.max(x, y),
-        Clamp => arithmetic.clamp(x, y, z),
+        Clamp => with_role(arithmetic, Role::Clamp, |arithmetic| arithmetic.clamp(x, y, z)),
         Saturate => arithmetic.clamp_to(x, 0.0, 1.0),
         Sign => sign(arithmetic, x),
         Step => {
@@ -36,8 +36,8 @@ pub(super) fn apply(
         QuantizeToF16 => arithmetic.builder.unary(Unary::RoundToHalf, x),
         Ldexp => arithmetic.binary(Binary::Ldexp, x, y),
 
-        Radians => arithmetic.scale(x, 0.017_453_292),
-        Degrees => arithmetic.scale(x, 57.295_78),
+        Radians => convert_angle(arithmetic, x, 0.017_453_292),
+        Degrees => convert_angle(arithmetic, x, 57.295_78),
         Fma => {
             let product = arithmetic.multiply(x, y);
             arithmetic.add(product, z)
@@ -106,6 +106,22 @@ fn select_constants(
     let accept = arithmetic.constant(accept);
     let reject = arithmetic.constant(reject);
     arithmetic.builder.select(condition, accept, reject)
+}
+
+/// Appends operations that play this `role`.
+fn with_role(
+    arithmetic: &mut Arithmetic,
+    role: Role,
+    append: impl FnOnce(&mut Arithmetic) -> Register,
+) -> Register {
+    arithmetic.builder.site.role = role;
+    let result = append(arithmetic);
+    arithmetic.builder.site.role = Role::None;
+    result
+}
+
+fn convert_angle(arithmetic: &mut Arithmetic, angle: Register, factor: f32) -> Register {
+    with_role(arithmetic, Role::AngleUnit, |arithmetic| arithmetic.scale(angle, factor))
 }
 
 fn sign(arithmetic: &mut Arithmetic, value: Register) -> Register {
