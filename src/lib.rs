@@ -29,6 +29,7 @@
 //! - [`mod@reference`] computes each stage on the CPU.
 //! - [`compare`] holds the rules, and compares images and arrays.
 //! - [`golden`] reads and writes case files, images, models and stored results (goldens).
+//! - [`pipeline`] runs any WGSL shader on the CPU, or [one function](pipeline::Function) of it.
 //! - [`testing`] has assertions for your own tests.
 #![cfg_attr(
     feature = "gpu",
@@ -67,9 +68,13 @@ pub use {
     harness::{reference_adapter, varied_adapter},
     refrast_device as device, refrast_gpu as gpu,
     scenes::{Perform, Scene},
+    stages::shader::template::starter_case,
     stages::{Convention, Job, Stage, history, history::History},
 };
-pub use {refrast_compare as compare, refrast_golden as golden, refrast_reference as reference};
+pub use {
+    refrast_compare as compare, refrast_golden as golden, refrast_pipeline as pipeline,
+    refrast_reference as reference,
+};
 
 /// 8-bit sRGB pixels with straight alpha.
 pub type Picture = reference::Grid<[u8; 4]>;

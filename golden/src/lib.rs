@@ -45,7 +45,7 @@ mod suggest;
 pub mod suite;
 
 pub use batch::Batch;
-pub use case::{Case, CaseFile, Params, Port, Signature};
+pub use case::{Case, CaseFile, DeclaredInput, Params, Port, Signature};
 pub use error::Error;
 pub use format::text::read as read_text;
 pub use format::toml_file::read as read_toml;

@@ -32,6 +32,7 @@ pub mod hair;
 pub mod lighting;
 mod mesh;
 mod scan;
+pub mod shader;
 pub mod surface;
 pub mod visibility;
 
@@ -58,6 +59,7 @@ pub const SUPPORT_SHADERS: &[Shader] = &[
     raster::attachments::READ_SAMPLES,
     raster::probe::PROBE,
     raster::strips::NUMBERING,
+    shader::DEPTHS,
 ];
 
 /// The former name of [`crowd_frame`].

@@ -3,25 +3,32 @@
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use refrast::fuzz::{self, Findings};
-use refrast::golden::{Batch, Case, CaseFile};
+use refrast::golden::{Case, CaseFile};
 use refrast::gpu::Gpu;
 use refrast::runner::REFERENCE;
 use refrast::{Stage, Subject};
 use serde::Serialize;
 
+use super::arguments::open_one;
 use super::console;
 use super::device::{DeviceArgs, HOW_TO_GET_A_DRIVER};
 use super::exit::Exit;
 use super::export::export;
 
-/// Judge a stage on generated inputs; shrink a failure, and save it as a case file
+/// Judge a stage on generated inputs, or a case on variations of its own; shrink a failure, and save it as a case file
 #[derive(clap::Args)]
-#[command(after_help = "Example: refrast fuzz hiz --shader hiz=mine.wgsl")]
+#[command(
+    after_help = "Examples:\n  refrast fuzz hiz --shader hiz=mine.wgsl\n  refrast fuzz blur.toml"
+)]
 pub struct Args {
-    /// The stage
+    /// A stage, a case file, or a built-in case id
+    #[arg(value_name = "STAGE|CASE")]
     stage: String,
+    /// Do not vary this input of the case
+    #[arg(long, value_name = "INPUT")]
+    keep: Vec<String>,
     /// How many cases to try
     #[arg(long, value_name = "N", default_value = "500")]
     cases: NonZeroU32,
@@ -51,10 +58,41 @@ struct Run {
     file: Option<String>,
 }
 
+/// Where the cases come from.
+struct Source {
+    stage: &'static Stage,
+    /// The case that is varied. Without one, the stage's generator makes them.
+    case: Option<Case>,
+}
+
+impl Source {
+    fn of(args: &Args) -> Result<Self> {
+        let path = Path::new(&args.stage);
+        let is_case = args.stage.contains(['/', '\\', '.']) || path.is_file();
+        match Stage::named(&args.stage) {
+            Ok(_) if !args.keep.is_empty() => bail!("`--keep` goes with a case, not with a stage"),
+            Ok(stage) => Ok(Self { stage, case: None }),
+            Err(_) if is_case => {
+                let case = open_one(path)?.case().clone();
+                Ok(Self { stage: Stage::named(&case.stage)?, case: Some(case) })
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn case(&self, args: &Args, index: u32) -> Result<Case> {
+        Ok(match &self.case {
+            Some(case) => fuzz::variation(case, &args.keep, args.seed, index)?,
+            None => fuzz::case(self.stage, args.seed, index)?,
+        })
+    }
+}
+
 pub fn run(args: &Args) -> Result<Exit> {
-    let stage = Stage::named(&args.stage)?;
+    let source = Source::of(args)?;
+    let stage = source.stage;
     if let Some(folder) = &args.export {
-        return export_cases(stage, folder, args);
+        return export_cases(&source, folder, args);
     }
     let gpus = args.device.open_all()?;
     args.device.note_unused_shaders(&[stage.name]);
@@ -66,9 +104,9 @@ pub fn run(args: &Args) -> Result<Exit> {
 
     let mut runs = Vec::new();
     for gpu in sides {
-        let run = fuzz_on(stage, gpu, args)?;
+        let run = fuzz_on(&source, gpu, args)?;
         if !args.json {
-            describe(&run, stage, args)?;
+            describe(&run, args)?;
         }
         runs.push(run);
     }
@@ -95,14 +133,15 @@ pub fn run(args: &Args) -> Result<Exit> {
 }
 
 /// Writes each generated case as `export` would, in a folder of its own.
-fn export_cases(stage: &Stage, folder: &Path, args: &Args) -> Result<Exit> {
+fn export_cases(source: &Source, folder: &Path, args: &Args) -> Result<Exit> {
+    let stage = source.stage;
     let count = args.cases.get();
     let digits = (count - 1).to_string().len();
     let mut paths = Vec::new();
     for index in console::progress(count as usize).wrap_iter(0..count) {
         let case_folder = folder.join(format!("{}-{index:0digits$}", stage.name));
         let path = case_folder.join("case.toml");
-        let subject = Subject::new(&CaseFile::at(&path), fuzz::case(stage, args.seed, index)?)?;
+        let subject = Subject::new(&CaseFile::at(&path), source.case(args, index)?)?;
         export(&subject, &case_folder)?;
         paths.push(path.display().to_string());
     }
@@ -114,10 +153,14 @@ fn export_cases(stage: &Stage, folder: &Path, args: &Args) -> Result<Exit> {
     Ok(Exit::Passed)
 }
 
-fn fuzz_on(stage: &Stage, gpu: Option<&Gpu>, args: &Args) -> Result<Run> {
+fn fuzz_on(source: &Source, gpu: Option<&Gpu>, args: &Args) -> Result<Run> {
     let adapter = gpu.map_or(REFERENCE.into(), |gpu| gpu.adapter().to_string());
     let bar = console::progress(args.cases.get() as usize).with_message(adapter.clone());
-    let findings = fuzz::run(stage, gpu, args.seed, bar.wrap_iter(0..args.cases.get()))?;
+    let indices = bar.wrap_iter(0..args.cases.get());
+    let findings = match &source.case {
+        Some(case) => fuzz::run_variations(case, &args.keep, gpu, args.seed, indices)?,
+        None => fuzz::run(source.stage, gpu, args.seed, indices)?,
+    };
     let file = findings.failure.as_ref().map(|failure| save(&failure.case, &args.output));
     Ok(Run { adapter, file: file.transpose()?, findings })
 }
@@ -132,14 +175,14 @@ fn save(case: &Case, folder: &Path) -> Result<String> {
         }
         number += 1u64;
     };
-    let mut batch = Batch::default();
+    let mut batch = case.batch();
     case.save(&path, &mut batch)?;
     batch.commit()?;
     Ok(path.display().to_string())
 }
 
-fn describe(Run { adapter, findings, file }: &Run, stage: &Stage, args: &Args) -> Result<()> {
-    let name = stage.name;
+fn describe(Run { adapter, findings, file }: &Run, args: &Args) -> Result<()> {
+    let name = &args.stage;
     let seed = args.seed;
     if let (Some(failure), Some(file)) = (&findings.failure, file) {
         say!("FAIL {name} ({adapter}): case {} of seed {seed}", failure.index);

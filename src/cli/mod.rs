@@ -20,6 +20,7 @@ mod fuzz;
 mod list;
 mod max_open;
 mod merge;
+mod new;
 mod publish;
 mod render;
 mod run;
@@ -49,6 +50,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    New(new::Args),
     List(list::Args),
     Adapters(adapters::Args),
     Eval(eval::Args),
@@ -83,6 +85,7 @@ fn dispatch(cli: Cli) -> Result<Exit> {
     }
     match cli.command {
         Command::Run(args) => run::run(&args),
+        Command::New(args) => new::run(&args),
         Command::List(args) => list::run(&args),
         Command::Adapters(args) => adapters::run(&args),
         Command::Eval(args) => eval::run(&args),

@@ -115,6 +115,10 @@ const KNOWN: &[DriverFault] = &[
     },
 ];
 
+/// The faults that the fixed-function state alone provokes, and so `draw` meets as `raster` does.
+const OF_STATE: [&str; 4] =
+    ["bias-unit", "mirrored-sample-depth", "samples-past-scissor", "multisampled-line"];
+
 /// The known faults of the driver behind `adapter`.
 pub fn of(adapter: &Adapter) -> impl Iterator<Item = &'static DriverFault> {
     let info = adapter.info();
@@ -125,7 +129,12 @@ pub fn of(adapter: &Adapter) -> impl Iterator<Item = &'static DriverFault> {
 
 /// The first known fault that `case` may meet on this adapter.
 pub fn met_by(adapter: &Adapter, case: &Case) -> Option<&'static DriverFault> {
-    of(adapter).find(|fault| case.stage == "raster" && (fault.applies)(case))
+    let is_of_stage = |fault: &DriverFault| match case.stage.as_str() {
+        "raster" => true,
+        "draw" => OF_STATE.contains(&fault.name),
+        _ => false,
+    };
+    of(adapter).find(|fault| is_of_stage(fault) && (fault.applies)(case))
 }
 
 fn without(case: Case, param: &str) -> Case {

@@ -42,6 +42,18 @@ pub(crate) mod lighting {
     pub mod shadow;
 }
 
+pub(crate) mod shader {
+    mod attachments;
+    pub mod compute;
+    pub mod draw;
+    mod draw_call;
+    mod generated;
+    mod options;
+    mod picture;
+    mod program;
+    pub mod template;
+}
+
 pub(crate) mod surface {
     pub mod bezier;
     pub mod decal;
@@ -106,6 +118,8 @@ const TABLE: &[&Stage] = &[
     &hair::fiber::STAGE,
     &hair::ppll::STAGE,
     &hair::shortcut::STAGE,
+    &shader::compute::STAGE,
+    &shader::draw::STAGE,
 ];
 
 impl Stage {

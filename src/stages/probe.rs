@@ -10,6 +10,8 @@ pub(crate) enum Probe {
     /// is judged at the floor, so that it cannot set its own tolerance. Only a case that itself
     /// declares fewer lowers the floor.
     Bits { param: &'static str, floor: u32, measure: fn(&Gpu) -> Result<u32, gpu::Error> },
+    /// A size that only some adapters have. On the others, the case's value stands.
+    Size { param: &'static str, measure: fn(&Gpu) -> Result<Option<u32>, gpu::Error> },
     /// One of several correct behaviours, by its name in a case file.
     Convention { param: &'static str, measure: fn(&Gpu) -> Result<&'static str, gpu::Error> },
     /// The parameter `fill_rule`. A case's says which way up its twin draws, on an adapter with the
@@ -32,7 +34,7 @@ pub(crate) const CLIP_DEPTH: Probe = Probe::Convention {
 };
 
 /// An adapter's own fill rule, by its name in a case file.
-pub(super) fn fill_rule_name(gpu: &Gpu) -> Result<&'static str, gpu::Error> {
+pub(crate) fn fill_rule_name(gpu: &Gpu) -> Result<&'static str, gpu::Error> {
     let is_top_left = gpu::raster::fill_rule(gpu)? == FillRule::TopLeft;
     Ok(if is_top_left { "top_left" } else { "bottom_left" })
 }
@@ -46,6 +48,10 @@ impl Probe {
                     let declared = case.params.optional(param)?;
                     case.with_param(param, judged_bits(measure(gpu)?, floor, declared))
                 }
+                Self::Size { param, measure } => match measure(gpu)? {
+                    Some(size) => case.with_param(param, size),
+                    None => case,
+                },
                 Self::Convention { param, measure } => case.with_param(param, measure(gpu)?),
                 Self::FillRule if gpu::raster::fill_rule(gpu)? == FillRule::TopLeft => case,
                 Self::FillRule => match case.params.get_or("fill_rule", FillRule::TopLeft)? {

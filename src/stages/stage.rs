@@ -17,7 +17,8 @@ pub struct Stage {
     pub name: &'static str,
     /// The parameters and inputs that the stage takes.
     pub signature: Signature,
-    /// The twin's WGSL.
+    /// The twin's WGSL. A case of `compute` or `draw` brings its own, and there this is the shader
+    /// of the generated cases.
     pub shader: Shader,
     pub(crate) load: Load,
     /// Generates small valid cases, weighted toward what breaks real code.
@@ -66,8 +67,12 @@ impl Stage {
     pub fn probe(&self, gpu: &Gpu) -> Result<Vec<(&'static str, u32)>, gpu::Error> {
         let mut measured = Vec::new();
         for probe in self.probes {
-            if let Probe::Bits { param, measure, .. } = *probe {
-                measured.push((param, measure(gpu)?));
+            match *probe {
+                Probe::Bits { param, measure, .. } => measured.push((param, measure(gpu)?)),
+                Probe::Size { param, measure } => {
+                    measured.extend(measure(gpu)?.map(|size| (param, size)))
+                }
+                Probe::Convention { .. } | Probe::FillRule => {}
             }
         }
         Ok(measured)
@@ -86,7 +91,7 @@ impl Stage {
             match *probe {
                 Probe::Convention { param, measure } => measured.push((param, measure(gpu)?)),
                 Probe::FillRule => measured.push(("fill_rule", fill_rule_name(gpu)?)),
-                Probe::Bits { .. } => {}
+                Probe::Bits { .. } | Probe::Size { .. } => {}
             }
         }
         Ok(measured)

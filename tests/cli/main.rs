@@ -10,6 +10,7 @@ mod goldens;
 mod hair_files;
 mod inconclusive;
 mod manual;
+mod own_shaders;
 mod reports;
 mod run;
 mod scenes;

@@ -15,6 +15,7 @@ mod inconclusive;
 mod known_failures;
 mod lod;
 mod navigation;
+mod own_shaders;
 mod pack;
 mod raster;
 mod raster_clipping;
@@ -46,6 +47,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("render", render::TESTS),
     ("tessellate", tessellate::TESTS),
     ("user_shaders", user_shaders::TESTS),
+    ("own_shaders", own_shaders::TESTS),
     ("skin", skin::TESTS),
     ("pack", pack::TESTS),
     ("hiz", hiz::TESTS),

@@ -23,12 +23,21 @@ pub struct Case {
     pub has_golden: bool,
     /// The files on disk that the case was read from.
     pub(super) sources: Vec<PathBuf>,
+    /// The file that the case's shader came from, as the case file names it.
+    pub(super) shader_file: Option<String>,
 }
 
 /// The version of the case file format that this release reads and writes.
 pub(super) const FORMAT_VERSION: u32 = 1;
 
+/// The parameter of a case file that names its shader's file.
+pub(super) const SHADER_FILE: &str = "shader";
+
 impl Case {
+    /// The parameter that holds the text of a case's own shader. A case file may instead name the
+    /// shader's file, in `shader`.
+    pub const WGSL: &str = "wgsl";
+
     /// A case of `stage`, as yet without parameters or inputs.
     pub fn new(stage: &str) -> Self {
         Self {
@@ -38,7 +47,13 @@ impl Case {
             inputs: Arrays::new(),
             has_golden: true,
             sources: Vec::new(),
+            shader_file: None,
         }
+    }
+
+    /// The name of the shader's file, for messages, if the case was read with one.
+    pub fn shader_file(&self) -> Option<&str> {
+        self.shader_file.as_deref()
     }
 
     /// A case of `scene`, with all its defaults.

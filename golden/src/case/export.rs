@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use refrast_reference::{Array, Values};
 
-use super::definition::FORMAT_VERSION;
+use super::definition::{FORMAT_VERSION, SHADER_FILE};
 use crate::{Batch, Case, Error, npy};
 
 /// The most values of one input that are written out in a case file.
 const MAX_INLINE_VALUES: usize = 1024;
 
 impl Case {
-    /// Stages `case.toml` and one `.npy` file for each input in `folder`, and returns the path of
-    /// the case file.
+    /// Stages `case.toml`, one `.npy` file for each input, and the case's shader if it has one, in
+    /// `folder`. It returns the path of the case file.
     ///
     /// # Errors
     /// If [`Batch::add`] cannot stage one of the files.
@@ -54,7 +54,13 @@ impl Case {
         let kind = if self.is_scene { "scene" } else { "stage" };
         let name = toml::Value::from(self.stage.as_str());
         let golden = if self.has_golden { "" } else { "golden = false\n" };
-        let params = toml::Table::from_iter([("params".into(), self.params.0.clone().into())]);
+        let mut params = self.params.clone();
+        if let Some(toml::Value::String(wgsl)) = params.0.remove(Self::WGSL) {
+            let file_name = format!("{prefix}shader.wgsl");
+            batch.add(&path.with_file_name(&file_name), wgsl.as_bytes())?;
+            params.set(SHADER_FILE, file_name);
+        }
+        let params = toml::Table::from_iter([("params".into(), params.0.into())]);
         let mut text =
             format!("version = {FORMAT_VERSION}\n{kind} = {name}\n{golden}\n{params}\n[inputs]\n");
         for (name, array) in self.inputs.iter() {
@@ -66,10 +72,16 @@ impl Case {
                     toml::Value::from(file_name).to_string()
                 }
             };
-            text += &format!("{name} = {value}\n");
+            text += &format!("{} = {value}\n", key_text(name));
         }
         batch.add(path, text.as_bytes())
     }
+}
+
+/// `name` as a TOML key. That of a struct's member has a dot, and so needs quotes.
+fn key_text(name: &str) -> String {
+    let is_bare = name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    if is_bare { name.into() } else { toml::Value::from(name).to_string() }
 }
 
 /// `array` as TOML, if it is small, not empty, and would read back with the same bits.

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use refrast_reference::InputError;
 
-use super::definition::FORMAT_VERSION;
+use super::definition::{FORMAT_VERSION, SHADER_FILE};
 use super::input::Resolver;
+use super::{declared, members};
 use crate::error::InFile;
 use crate::folder::Folder;
 use crate::format::toml_file;
@@ -87,15 +88,31 @@ impl CaseFile {
         case.has_golden = document.get_or("golden", true)?;
         case.params = Params(document.get_or("params", toml::Table::new())?);
 
-        // The inputs that are named, and then `*` for all the others.
+        // A shader's text becomes a parameter, so that a golden and an export hold it.
         let mut resolver = Resolver::new(&self.folder, &signature);
+        if signature.takes_shader() {
+            case.params.check_names("parameter", signature.params)?;
+            if let Some(name) = case.params.optional::<String>(SHADER_FILE)? {
+                if case.params.contains(Case::WGSL) {
+                    return Err(InputError::new(SHADER_FILE, "cannot be given with `wgsl`"));
+                }
+                let wgsl = resolver.text(&name).map_err(|failure| failure.in_input(SHADER_FILE))?;
+                case.params.set(Case::WGSL, wgsl);
+                case.params.0.remove(SHADER_FILE);
+                case.shader_file = Some(name);
+            }
+        }
+
+        // The inputs that are named, and then `*` for all the others.
+        let inputs = signature.inputs_of(&case)?;
         let mut sources = document.get_or("inputs", toml::Table::new())?;
         let wildcard = sources.remove("*");
+        let sources = members::spelled_out(sources, &inputs)?;
         for (name, source) in &sources {
-            case.inputs.insert(name, resolver.resolve(signature.port(name)?, source)?);
+            case.inputs.insert(name, resolver.resolve(declared::find(&inputs, name)?, source)?);
         }
         if let Some(source) = wildcard {
-            let unset = signature.inputs.iter().filter(|port| !sources.contains_key(port.name));
+            let unset = inputs.iter().filter(|input| !sources.contains_key(&input.name));
             case.inputs = case.inputs.with_all(resolver.resolve_wildcard(unset, &source)?);
         }
 

@@ -7,9 +7,9 @@ use toml::Value;
 
 use super::failure::Failure;
 use super::{inline, named_arrays};
-use crate::folder::Folder;
-use crate::format::toml_file;
-use crate::{Contents, Model, Params, Port, Signature, generate, map, suggest, tfx};
+use crate::folder::{File, Folder};
+use crate::format::{text, toml_file};
+use crate::{Contents, DeclaredInput, Model, Params, Signature, generate, map, suggest, tfx};
 
 /// A file or a generator, and the arrays that it gave.
 struct Loaded {
@@ -32,18 +32,22 @@ impl<'a> Resolver<'a> {
     }
 
     /// The array that `source` gives for `port`.
-    pub(super) fn resolve(&mut self, port: &Port, source: &Value) -> Result<Array, InputError> {
+    pub(super) fn resolve(
+        &mut self,
+        port: &DeclaredInput,
+        source: &Value,
+    ) -> Result<Array, InputError> {
         let resolved = match source_keys(source) {
             Some(source) => self.take(port, source),
             None => inline::array(source),
         };
-        resolved.map_err(|failure| failure.in_input(port.name))
+        resolved.map_err(|failure| failure.in_input(&port.name))
     }
 
     /// The arrays that a file or generator offers under the names of `ports`.
     pub(super) fn resolve_wildcard<'p>(
         &mut self,
-        ports: impl Iterator<Item = &'p Port>,
+        ports: impl Iterator<Item = &'p DeclaredInput>,
         source: &Value,
     ) -> Result<Arrays, InputError> {
         let Some(source) = source_keys(source) else {
@@ -53,15 +57,15 @@ impl<'a> Resolver<'a> {
 
         let mut arrays = Arrays::new();
         for port in ports {
-            if let Some(array) = offered.get(port.name) {
-                arrays.insert(port.name, array.clone());
+            if let Some(array) = offered.get(&port.name) {
+                arrays.insert(&port.name, array.clone());
             }
         }
         Ok(arrays)
     }
 
     /// Takes the array for `port` from a file or a generator.
-    fn take(&mut self, port: &Port, mut source: Params) -> Result<Array, Failure> {
+    fn take(&mut self, port: &DeclaredInput, mut source: Params) -> Result<Array, Failure> {
         // Without `array`, inputs that take different arrays of one source share its cache entry.
         let chosen = source.optional::<String>("array")?;
         source.0.remove("array");
@@ -105,7 +109,12 @@ impl<'a> Resolver<'a> {
         self.load_file(&source.get::<String>("file")?)
     }
 
-    fn load_file(&mut self, name: &str) -> Result<Arrays, Failure> {
+    /// The text of the file of this `name`.
+    pub(super) fn text(&mut self, name: &str) -> Result<String, Failure> {
+        Ok(text::decode(&self.read(name)?)?)
+    }
+
+    fn read(&mut self, name: &str) -> Result<File, Failure> {
         // In double quotes, TOML reads the `\n` of a path such as `data\new.npy` as a line break.
         if name.contains(char::is_control) {
             let cause = format!("{name:?} holds an escape; {}", toml_file::BACKSLASH_HINT);
@@ -113,7 +122,11 @@ impl<'a> Resolver<'a> {
         }
         let file = self.folder.read(name)?;
         self.files_read.push(file.path.clone());
+        Ok(file)
+    }
 
+    fn load_file(&mut self, name: &str) -> Result<Arrays, Failure> {
+        let file = self.read(name)?;
         match file.extension().as_str() {
             "map" => Ok(map::arrays(&file)?),
             extension if tfx::EXTENSIONS.contains(&extension) => Ok(tfx::arrays(&file)?),
@@ -149,7 +162,11 @@ fn source_keys(source: &Value) -> Option<Params> {
 }
 
 /// The array that is `chosen` by name, or without a choice the one that is meant for `port`.
-fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&'a Array, Failure> {
+fn choose<'a>(
+    arrays: &'a Arrays,
+    port: &DeclaredInput,
+    chosen: Option<&str>,
+) -> Result<&'a Array, Failure> {
     let names: Vec<_> = arrays.iter().map(|(name, _)| name).collect();
     if let Some(name) = chosen {
         return arrays.get(name).ok_or_else(|| {
@@ -169,7 +186,7 @@ fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&
         return Ok(array);
     }
     let suffixed: Vec<_> =
-        candidates.iter().filter(|(name, _)| name.ends_with(port.name)).collect();
+        candidates.iter().filter(|(name, _)| name.ends_with(&port.name)).collect();
     if let [&(_, array)] = suffixed[..] {
         return Ok(array);
     }
@@ -177,8 +194,21 @@ fn choose<'a>(arrays: &'a Arrays, port: &Port, chosen: Option<&str>) -> Result<&
         return Ok(array);
     }
 
+    // A shader's names are its own. A texture takes a whole image, a member the array of its last
+    // name, and an attribute such as `position` a model's `positions`.
+    if port.declaration.is_some() {
+        let last_name = port.name.rsplit('.').next().unwrap_or_default();
+        let is_meant = |name: &str| match port.is_texture {
+            true => name == "rgba",
+            false => name == last_name || name.strip_suffix('s') == Some(last_name),
+        };
+        if let Some(&(_, array)) = candidates.iter().find(|(name, _)| is_meant(name)) {
+            return Ok(array);
+        }
+    }
+
     // An array of the port's name does not fit, but the error about its shape is the most useful.
-    arrays.get(port.name).ok_or_else(|| {
+    arrays.get(&port.name).ok_or_else(|| {
         let names = names.join(", ");
         let cause =
             format!("choose one of {names} with `array = \"…\"`; it must be [{}]", port.shape);
@@ -195,7 +225,7 @@ mod tests {
     #[test]
     fn the_array_of_the_inputs_own_name_comes_first() {
         let grid = |value: f32| Array::from_grid(Grid::filled(2, 2, value));
-        let port = Port::new("depth", Scalar::F32, "H,W");
+        let port = DeclaredInput::new("depth", Scalar::F32, "H,W");
         let others = [("old_depth", grid(0.0)), ("new_depth", grid(0.5))];
         let others = Arrays::from_iter(others);
         assert!(choose(&others, &port, None).is_err());

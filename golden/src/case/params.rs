@@ -1,5 +1,7 @@
 //! The `[params]` of a case, or the options of a generator.
 
+use std::collections::BTreeMap;
+
 use refrast_reference::InputError;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -72,8 +74,20 @@ impl Params {
         self.0.insert(name.into(), text.parse().unwrap_or_else(|_| text.into()));
     }
 
-    /// Refuses any name but the `known` ones, and suggests the nearest.
-    pub(crate) fn check_names(&self, kind: &str, known: &[&str]) -> Result<(), InputError> {
+    /// The tables within the table `name`, each under its own name. There are none if it is unset.
+    ///
+    /// # Errors
+    /// If `name` is set to anything but a table of tables.
+    pub fn tables(&self, name: &str) -> Result<Vec<(String, Self)>, InputError> {
+        let tables: BTreeMap<String, toml::Table> = self.get_or(name, BTreeMap::new())?;
+        Ok(tables.into_iter().map(|(name, table)| (name, Self(table))).collect())
+    }
+
+    /// Refuses any name but the `known` ones, as an unknown `kind` of thing.
+    ///
+    /// # Errors
+    /// If another name is set. The error suggests the nearest.
+    pub fn check_names(&self, kind: &str, known: &[&str]) -> Result<(), InputError> {
         match self.0.keys().find(|name| !known.contains(&name.as_str())) {
             Some(name) => Err(InputError::unknown_name(name, suggest::unknown(kind, name, known))),
             None => Ok(()),

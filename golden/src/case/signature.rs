@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use refrast_reference::{Array, InputError, Scalar, Values};
+use refrast_reference::{InputError, Scalar};
 
+use super::declared::{self, DeclaredInput};
 use crate::generate::Generator;
 use crate::{Case, suggest};
+
+/// Finds the inputs that a case's shader declares.
+type Reflect = fn(&Case) -> Result<Vec<DeclaredInput>, InputError>;
 
 /// What a stage takes.
 #[derive(Clone, Copy, Debug)]
@@ -17,17 +21,49 @@ pub struct Signature {
     pub inputs: &'static [Port],
     /// The generators that the stage's case files may name, beside those that every stage has.
     pub generators: &'static [Generator],
+    reflect: Option<Reflect>,
 }
 
 impl Signature {
     /// A signature with no generator of its own.
     pub const fn new(params: &'static [&'static str], inputs: &'static [Port]) -> Self {
-        Self { params, inputs, generators: &[] }
+        Self { params, inputs, generators: &[], reflect: None }
     }
 
     /// This signature with generators of its own.
     pub const fn with_generators(self, generators: &'static [Generator]) -> Self {
         Self { generators, ..self }
+    }
+
+    /// This signature for cases that bring a shader of their own, whose inputs `reflect` finds.
+    ///
+    /// A case file names the shader's file in the parameter `shader`. A [`Case`] holds its text in
+    /// the parameter [`Case::WGSL`].
+    pub const fn with_shader(self, reflect: Reflect) -> Self {
+        Self { reflect: Some(reflect), ..self }
+    }
+
+    /// Whether each case brings a shader of its own.
+    pub fn takes_shader(&self) -> bool {
+        self.reflect.is_some()
+    }
+
+    /// The inputs that `case` may have: the stage's own, and those that the case's shader declares.
+    ///
+    /// # Errors
+    /// If the case's shader is missing or is refused.
+    pub fn inputs_of(&self, case: &Case) -> Result<Vec<DeclaredInput>, InputError> {
+        let mut inputs = match self.reflect {
+            Some(reflect) => reflect(case)?,
+            None => Vec::new(),
+        };
+        // A shader may have a variable of a port's name.
+        for port in self.inputs {
+            if inputs.iter().all(|input| input.name != port.name) {
+                inputs.push(port.into());
+            }
+        }
+        Ok(inputs)
     }
 
     /// The input called `name`.
@@ -49,33 +85,35 @@ impl Signature {
     /// length of an axis.
     pub fn conform(&self, mut case: Case) -> Result<Case, InputError> {
         case.params.check_names("parameter", self.params)?;
+        let inputs = self.inputs_of(&case)?;
         for (name, _) in case.inputs.iter() {
-            self.port(name)?;
+            declared::find(&inputs, name)?;
         }
 
-        // Put the inputs back one by one, in the order of the ports.
+        // Put the inputs back one by one, in the order of their declarations.
         let mut given = std::mem::take(&mut case.inputs);
         let mut known_axes = BTreeMap::new();
-        for port in self.inputs {
-            let Some(array) = given.remove(port.name) else {
-                if port.optional {
+        for input in &inputs {
+            let Some(array) = given.remove(&input.name) else {
+                if input.optional {
                     continue;
                 }
-                return Err(InputError::missing(port.name, "this input is missing"));
+                return Err(input.absence());
             };
-            let array = port.conform(array)?;
+            let array = input.conform(array)?;
 
-            // The first input that has an axis sets its length for all the others.
-            let axes = port.axes(array.shape()).unwrap_or_default();
+            // The first input that has an axis sets its length for all the others of its owner.
+            let axes = input.axes(array.shape()).unwrap_or_default();
             for (axis, &length) in axes.into_iter().zip(array.shape()) {
-                let KnownAxis { input, length: expected } =
-                    *known_axes.entry(axis).or_insert(KnownAxis { input: port.name, length });
+                let own = KnownAxis { input: &input.name, length };
+                let KnownAxis { input: first, length: expected } =
+                    *known_axes.entry((&input.owner, axis)).or_insert(own);
                 if length != expected {
-                    let cause = format!("its axis {axis} is {length}, but {expected} in `{input}`");
-                    return Err(InputError::shape(port.name, cause));
+                    let cause = format!("its axis {axis} is {length}, but {expected} in `{first}`");
+                    return Err(input.explain(InputError::shape(&input.name, cause)));
                 }
             }
-            case.inputs.insert(port.name, array);
+            case.inputs.insert(&input.name, array);
         }
         Ok(case)
     }
@@ -83,8 +121,8 @@ impl Signature {
 
 /// The length of a named axis, and the input that set it.
 #[derive(Clone, Copy)]
-struct KnownAxis {
-    input: &'static str,
+struct KnownAxis<'a> {
+    input: &'a str,
     length: usize,
 }
 
@@ -105,7 +143,7 @@ pub struct Port {
     /// takes an image's stored values.
     pub(super) from_brightness: Option<fn(f32) -> f32>,
     /// Whether a flat list stands for one column.
-    takes_flat_list: bool,
+    pub(super) takes_flat_list: bool,
 }
 
 impl Port {
@@ -131,42 +169,6 @@ impl Port {
 
     /// The name of each axis of an array of this shape, if the port accepts one.
     pub fn axes(&self, shape: &[usize]) -> Option<Vec<&'static str>> {
-        self.alternatives().find(|axes| {
-            axes.len() == shape.len()
-                && axes.iter().zip(shape).all(|(axis, &length)| axis_allows(axis, length))
-        })
-    }
-
-    fn alternatives(&self) -> impl Iterator<Item = Vec<&'static str>> {
-        self.shape.split('|').map(|axes| axes.split(',').collect())
-    }
-
-    /// Checks the shape of `array`, and converts it to this input's type.
-    pub(super) fn conform(&self, mut array: Array) -> Result<Array, InputError> {
-        if array.shape() == [0] {
-            // `[]` cannot spell out its inner axes.
-            let axes = self.alternatives().next().unwrap_or_default();
-            let shape: Vec<_> = axes.iter().map(|axis| axis.parse().unwrap_or(0)).collect();
-            array = Array::new(&shape, Values::F32(Vec::new())).unwrap_or(array);
-        }
-        if self.takes_flat_list
-            && let &[length] = array.shape()
-        {
-            array = Array::new(&[length, 1], array.values().clone())?;
-        }
-        if self.axes(array.shape()).is_none() {
-            let wanted = self.shape.replace(',', ", ").replace('|', "] or [");
-            let cause = format!("has the shape {:?}, but must be [{wanted}]", array.shape());
-            return Err(InputError::shape(self.name, cause));
-        }
-        array.convert(self.name, self.scalar)
-    }
-}
-
-/// An axis that is a number allows only that length, and a letter allows any.
-fn axis_allows(axis: &str, length: usize) -> bool {
-    match axis.parse::<usize>() {
-        Ok(fixed) => fixed == length,
-        Err(_) => true,
+        declared::matching_axes(self.shape, shape)
     }
 }

@@ -9,6 +9,7 @@ mod generator;
 mod hair;
 mod limb;
 mod noise;
+pub mod shader;
 mod surface;
 mod uniform;
 mod visibility;

@@ -1,7 +1,9 @@
 //! Finding adapters, and opening one.
 
 use std::fmt;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
+
+use wgpu::Features;
 
 use crate::{Error, Gpu};
 
@@ -13,6 +15,25 @@ static INSTANCE: LazyLock<wgpu::Instance> = LazyLock::new(|| {
     descriptor.flags = wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL;
     wgpu::Instance::new(descriptor.with_env())
 });
+
+/// The optional features that a case of `compute` or `draw` can use.
+const SHADER_FEATURES: Features = Features::SHADER_F16
+    .union(Features::SUBGROUP)
+    .union(Features::SUBGROUP_VERTEX)
+    .union(Features::SUBGROUP_BARRIER)
+    .union(Features::IMMEDIATES)
+    .union(Features::CLIP_DISTANCES)
+    .union(Features::PRIMITIVE_INDEX)
+    .union(Features::DUAL_SOURCE_BLENDING)
+    .union(Features::SHADER_EARLY_DEPTH_TEST)
+    .union(Features::VERTEX_WRITABLE_STORAGE)
+    .union(Features::FLOAT32_FILTERABLE)
+    .union(Features::FLOAT32_BLENDABLE)
+    .union(Features::BGRA8UNORM_STORAGE)
+    .union(Features::RG11B10UFLOAT_RENDERABLE)
+    .union(Features::DEPTH32FLOAT_STENCIL8)
+    .union(Features::TEXTURE_FORMAT_16BIT_NORM)
+    .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES);
 
 /// Every adapter on this machine: the WebGPU-compliant ones first, and hardware before software.
 pub fn adapters() -> Vec<Adapter> {
@@ -86,9 +107,21 @@ impl Adapter {
     /// # Errors
     /// [`Error::Device`] if the driver gives no device.
     pub fn open(&self) -> Result<Gpu, Error> {
+        let limits = wgpu::Limits::default().or_worse_values_from(&self.raw.limits());
+        let gpu = self.open_with(Features::empty(), limits)?;
+        Ok(Gpu { extended: Some(Arc::default()), ..gpu })
+    }
+
+    /// Opens a device with the adapter's own limits, and the features that a user's shader may need.
+    pub(super) fn open_extended(&self) -> Result<Gpu, Error> {
+        self.open_with(self.raw.features() & SHADER_FEATURES, self.raw.limits())
+    }
+
+    fn open_with(&self, features: Features, limits: wgpu::Limits) -> Result<Gpu, Error> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("refrast"),
-            required_limits: wgpu::Limits::default().or_worse_values_from(&self.raw.limits()),
+            required_features: features,
+            required_limits: limits,
             ..Default::default()
         };
         let (device, queue) =

@@ -122,7 +122,7 @@ impl Gpu {
     }
 
     /// Has `copy` fill a staging buffer of `size` bytes, and hands those to `read`.
-    pub(super) fn read_back<T>(
+    pub(crate) fn read_back<T>(
         &self,
         size: usize,
         copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),

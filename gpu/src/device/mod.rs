@@ -11,7 +11,7 @@ mod texture;
 mod uniform;
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use adapter::{Adapter, adapters, adapters_of};
@@ -35,7 +35,9 @@ pub struct Gpu {
     pipelines: Mutex<pipeline::Cache>,
     probed: Mutex<HashMap<&'static str, u32>>,
     /// The time of the submissions so far, while [`Gpu::timed`] runs.
-    stopwatch: Mutex<Option<Duration>>,
+    stopwatch: Arc<Mutex<Option<Duration>>>,
+    /// The second device, for users' shaders, once one has run. `None` if this one serves for them.
+    extended: Option<Arc<OnceLock<Result<Gpu, Error>>>>,
 }
 
 impl Gpu {
@@ -49,7 +51,8 @@ impl Gpu {
             queue: queue.clone(),
             pipelines: Mutex::default(),
             probed: Mutex::default(),
-            stopwatch: Mutex::default(),
+            stopwatch: Arc::default(),
+            extended: None,
         }
     }
 
@@ -58,6 +61,17 @@ impl Gpu {
     pub fn with_binding_limit(&self, bytes: u64) -> Self {
         let same = Self::on_device(self.adapter.raw(), &self.device, &self.queue);
         Self { binding_limit: bytes.min(self.binding_limit), ..same }
+    }
+
+    /// The `Gpu` for users' shaders, which may need the adapter's optional features and its own
+    /// limits. It has a device of its own, so that the other twins stay within WebGPU's defaults.
+    pub(crate) fn extended(&self) -> Result<&Self, Error> {
+        let Some(extended) = &self.extended else { return Ok(self) };
+        let open = || {
+            let stopwatch = Arc::clone(&self.stopwatch);
+            Ok(Self { stopwatch, ..self.adapter.open_extended()? })
+        };
+        extended.get_or_init(open).as_ref().map_err(Clone::clone)
     }
 
     /// The adapter behind the device.

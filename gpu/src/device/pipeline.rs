@@ -89,7 +89,11 @@ impl Gpu {
     /// [`Error::Shader`] if `source` does not compile. Whether it fits the stage's bindings and
     /// entry points shows only when the stage runs.
     pub fn replace_shader(&self, shader: &Shader, source: &str) -> Result<(), Error> {
-        let module = self.compile(shader.name, source, true)?;
+        // A replacement for a user's shader runs where that would.
+        let is_users =
+            [crate::shader::COMPUTE.name, crate::shader::DRAW.name].contains(&shader.name);
+        let gpu = if is_users { self.extended()? } else { self };
+        let module = gpu.compile(shader.name, source, true)?;
         lock(&self.pipelines).modules.insert(shader.name, module);
         Ok(())
     }
@@ -97,6 +101,25 @@ impl Gpu {
     /// Undoes [`replace_shader`](Self::replace_shader).
     pub fn restore_shader(&self, shader: &Shader) {
         lock(&self.pipelines).modules.remove(shader.name);
+    }
+
+    /// The text that runs in place of `shader`, if it is replaced.
+    pub(crate) fn replacement(&self, shader: &Shader) -> Option<String> {
+        lock(&self.pipelines).modules.get(shader.name)?.replacement.clone()
+    }
+
+    /// Compiles `source`, which is valid WGSL, and keeps nothing of it.
+    pub(crate) fn compile_module(
+        &self,
+        name: &str,
+        source: &str,
+    ) -> Result<wgpu::ShaderModule, Error> {
+        match self.compile(name, source, true) {
+            Err(Error::Shader { message, .. }) => {
+                Err(Error::Unsupported(format!("the adapter refuses the shader: {message}")))
+            }
+            compiled => Ok(compiled?.raw),
+        }
     }
 
     /// Refuses work as unsupported if it needs an optional `entry` point, and `shader` is replaced

@@ -126,7 +126,9 @@ impl BufferType {
             if member.is_runtime_sized {
                 axes[0] = "N".into();
             }
-            variable.slot(&member.name, member.scalar, axes.join(","))
+            // A lone scalar may also be a list of one.
+            let shape = if axes.is_empty() { "|1".into() } else { axes.join(",") };
+            variable.slot(&member.name, member.scalar, shape)
         };
         self.members.iter().map(slot).collect()
     }
@@ -137,33 +139,42 @@ impl BufferType {
         let arrays = slots.iter().map(|slot| slot.find(inputs)).collect::<Result<Vec<_>, _>>()?;
 
         // The first member within the runtime-sized array sets its length.
-        let mut size = self.least_bytes;
-        let mut length = 0;
-        let first = self.members.iter().position(|member| member.is_runtime_sized);
-        if let (Some(first), Some(array)) = (first, self.runtime_array) {
+        let mut length = 1;
+        if let Some(first) = self.members.iter().position(|member| member.is_runtime_sized) {
             length = arrays[first].shape()[0];
-            size = array.offset.saturating_add(array.stride.saturating_mul(length as u64));
             let least = self.least_length();
             if length < least {
                 let cause = format!("has {length} elements, but WebGPU binds at least {least}");
                 return Err(slots[first].explain(InputError::shape(&slots[first].name, cause)));
             }
         }
+
+        let mut filled = self.zeroed(variable, length)?;
+        for ((member, slot), array) in filled.members.iter_mut().zip(&slots).zip(arrays) {
+            if member.shape.is_empty() && array.shape() == [1] {
+                member.add_axis(1, 0);
+            }
+            member.write(array, &mut filled.bytes).map_err(|error| slot.explain(error))?;
+        }
+        Ok(filled)
+    }
+
+    /// The buffer of zeros whose runtime-sized array, if it has one, has this `length`.
+    pub(super) fn zeroed(&self, variable: &Variable, length: usize) -> Result<Filled, InputError> {
+        let size = match self.runtime_array {
+            Some(array) => array.offset.saturating_add(array.stride.saturating_mul(length as u64)),
+            None => self.least_bytes,
+        };
         if size > MAX_BINDING_BYTES.into() {
             let cause = format!("has {size} bytes, and a binding at most {MAX_BINDING_BYTES}");
             return Err(InputError::too_large(&variable.name, cause));
         }
-
-        // A binding is whole words, also where it ends in an `f16`.
-        let mut bytes = vec![0; size.next_multiple_of(4) as usize];
         let mut members = self.members.clone();
-        for ((member, slot), array) in members.iter_mut().zip(&slots).zip(arrays) {
-            if member.is_runtime_sized {
-                member.shape[0] = length;
-            }
-            member.write(array, &mut bytes).map_err(|error| slot.explain(error))?;
+        for member in members.iter_mut().filter(|member| member.is_runtime_sized) {
+            member.shape[0] = length;
         }
-        Ok(Filled { members, bytes })
+        // A binding is whole words, also where it ends in an `f16`.
+        Ok(Filled { members, bytes: vec![0; size.next_multiple_of(4) as usize] })
     }
 }
 

@@ -4,7 +4,8 @@ use naga::common::wgsl::TypeContext;
 use naga::{Binding, Handle, Module, ShaderStage, Type, TypeInner};
 
 use super::buffer::unsupported_type;
-use super::{MemberScalar, ResourceOptions, Slot, Variable, VariableKind};
+use super::variable::Role;
+use super::{Member, MemberScalar, ResourceOptions, Slot, Variable, VariableKind};
 use crate::shader::entry_point_index;
 use crate::{Error, Shader};
 
@@ -24,6 +25,28 @@ pub struct Interface {
     pub attributes: Vec<Location>,
     /// The colours that the fragment entry point gives.
     pub colors: Vec<Location>,
+    /// The shader's overrides.
+    pub overrides: Vec<Override>,
+}
+
+/// A constant whose value a pipeline may set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Override {
+    /// Its name in the shader.
+    pub name: String,
+    /// What a pipeline knows it by: its `@id` if it has one, and else its name.
+    pub key: String,
+    /// Whether the shader gives it a value.
+    pub has_default: bool,
+}
+
+impl Override {
+    fn new(declared: &naga::Override) -> Self {
+        let name = declared.name.clone().unwrap_or_default();
+        let key = declared.id.map_or_else(|| name.clone(), |id| id.to_string());
+        Self { name, key, has_default: declared.init.is_some() }
+    }
 }
 
 /// An input or an output of an entry point that has a `@location`.
@@ -40,6 +63,37 @@ pub struct Location {
     pub components: usize,
     /// Its declaration as an error shows it.
     pub declaration: String,
+}
+
+/// The names of what a shader has to run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Names {
+    /// Its compute entry points.
+    pub compute: Vec<String>,
+    /// Its vertex entry points.
+    pub vertex: Vec<String>,
+    /// Its fragment entry points.
+    pub fragment: Vec<String>,
+    /// Its other functions.
+    pub functions: Vec<String>,
+}
+
+impl Names {
+    /// The names in `shader`.
+    pub fn of(shader: &Shader) -> Self {
+        let module = shader.module();
+        let of_stage = |stage| {
+            let entries = module.entry_points.iter().filter(|entry| entry.stage == stage);
+            entries.map(|entry| entry.name.clone()).collect()
+        };
+        Self {
+            compute: of_stage(ShaderStage::Compute),
+            vertex: of_stage(ShaderStage::Vertex),
+            fragment: of_stage(ShaderStage::Fragment),
+            functions: module.functions.iter().filter_map(|(_, body)| body.name.clone()).collect(),
+        }
+    }
 }
 
 impl Interface {
@@ -111,17 +165,33 @@ impl Interface {
             variables,
             attributes: Vec::new(),
             colors: Vec::new(),
+            overrides: module
+                .overrides
+                .iter()
+                .map(|(_, declared)| Override::new(declared))
+                .collect(),
         })
     }
 
     /// The arrays that the variables take.
     pub fn slots(&self, options: &ResourceOptions) -> Vec<Slot> {
         let slots_of = |variable: &Variable| match &variable.kind {
+            _ if variable.role == Role::Results => Vec::new(),
             VariableKind::Buffer(buffer) => buffer.slots(variable),
             VariableKind::Texture(texture) => texture.slots(variable, &options.texture(variable)),
             VariableKind::Sampler { .. } => Vec::new(),
         };
         self.variables.iter().flat_map(slots_of).collect()
+    }
+
+    /// The leaves of a function's arguments, and those of its results.
+    pub(crate) fn call_members(&self) -> [&[Member]; 2] {
+        [Role::Arguments, Role::Results].map(|role| {
+            match self.variables.iter().find(|variable| variable.role == role) {
+                Some(Variable { kind: VariableKind::Buffer(buffer), .. }) => &buffer.members[..],
+                _ => &[],
+            }
+        })
     }
 }
 

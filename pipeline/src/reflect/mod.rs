@@ -27,6 +27,7 @@
 //! ```
 
 mod buffer;
+mod caller;
 mod interface;
 mod member;
 mod resources;
@@ -36,12 +37,14 @@ mod slot;
 mod tests;
 mod texture;
 mod variable;
+mod vertices;
 
 pub use buffer::{BufferSpace, BufferType};
-pub use interface::{Interface, Location};
+pub use interface::{Interface, Location, Names, Override};
 pub use member::Member;
 pub use resources::{BoundVariable, Contents, ResourceOptions, Resources};
 pub use scalar::MemberScalar;
 pub use slot::Slot;
 pub use texture::{TextureClass, TextureOptions, TextureType};
 pub use variable::{Variable, VariableKind};
+pub use vertices::VertexBuffer;

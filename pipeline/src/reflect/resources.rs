@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use refrast_reference::{Array, Arrays, InputError};
 
 use super::buffer::Filled;
+use super::caller;
+use super::variable::Role;
 use super::{BufferSpace, Interface, Member, TextureOptions, Variable, VariableKind};
 use crate::texture::{Aspect, Sampler, Texture, View, ViewDescriptor};
 use crate::{Bindings, BufferRange, Error, Memory, Resource};
@@ -30,6 +32,8 @@ impl ResourceOptions {
 pub struct Resources {
     variables: Vec<BoundVariable>,
     immediates: Vec<u8>,
+    /// The number of calls, if the interface is a function's.
+    calls: Option<usize>,
 }
 
 /// A variable, and its resource.
@@ -77,12 +81,18 @@ impl Resources {
         inputs: &Arrays,
         options: &ResourceOptions,
     ) -> Result<Self, InputError> {
-        let mut resources = Self { variables: Vec::new(), immediates: Vec::new() };
+        let mut resources = Self { variables: Vec::new(), immediates: Vec::new(), calls: None };
         for variable in interface.variables.iter().filter(|variable| variable.is_used()) {
             let refusal = |error| refusal(variable, &error);
             let contents = match &variable.kind {
                 VariableKind::Buffer(buffer) => {
-                    let Filled { members, bytes } = buffer.fill(variable, inputs)?;
+                    let Filled { members, bytes } = match variable.role {
+                        Role::Results => buffer.zeroed(variable, resources.calls.unwrap_or(1))?,
+                        _ => buffer.fill(variable, inputs)?,
+                    };
+                    if variable.role == Role::Arguments {
+                        resources.calls = Some(members.first().map_or(1, |first| first.shape[0]));
+                    }
                     if buffer.space == BufferSpace::Immediate {
                         resources.immediates = bytes;
                         continue;
@@ -118,6 +128,11 @@ impl Resources {
     /// The bytes of the `immediate` variable; none if there is no such variable.
     pub fn immediates(&self) -> &[u8] {
         &self.immediates
+    }
+
+    /// The workgroups that make every call, if the interface is a function's.
+    pub fn workgroups(&self) -> Option<[u32; 3]> {
+        self.calls.map(caller::workgroups)
     }
 
     /// The resources by group and binding, for a pass.

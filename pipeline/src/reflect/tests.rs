@@ -94,7 +94,7 @@ fn a_bad_input_is_shown_with_its_declaration() {
     };
     assert!(refusal("swarm.particles.turn", None).cause.contains("f32 [N, 3, 2]"));
     for (name, bad, kind) in [
-        ("swarm.count", array(&[1], &[0.0]), InputErrorKind::Shape),
+        ("swarm.count", array(&[2], &[0.0; 2]), InputErrorKind::Shape),
         ("swarm.particles.position", array(&[0, 3], &[]), InputErrorKind::Shape),
         ("swarm.particles.charge", array(&[3], &[0.0; 3]), InputErrorKind::Shape),
         ("swarm.particles.charge", array(&[2], &[0.0, 3e9]), InputErrorKind::Type),

@@ -24,6 +24,18 @@ pub struct Variable {
     pub is_used_by_main: bool,
     /// Whether the vertex entry point uses it.
     pub is_used_by_vertex: bool,
+    pub(super) role: Role,
+}
+
+/// What a variable is to the caller of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// One of the shader's own.
+    Declared,
+    /// The arguments of each call.
+    Arguments,
+    /// The results of each call. It starts as zeros, and so takes no input.
+    Results,
 }
 
 /// What a variable is.
@@ -97,6 +109,7 @@ impl Variable {
             declaration,
             is_used_by_main: false,
             is_used_by_vertex: false,
+            role: Role::Declared,
         }))
     }
 

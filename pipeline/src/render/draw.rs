@@ -8,7 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use refrast_reference::InputError;
-use refrast_reference::raster::{Assembler, Pipeline, Window, sample_positions};
+use refrast_reference::raster::{
+    Assembler, DEFAULT_SUBPIXEL_BITS, FillRule, Pipeline, Window, sample_positions,
+};
 
 use super::geometry::{Chunk, Primitive};
 use super::{Rect, RenderPipeline, Topology, Viewport, fragments, geometry};
@@ -56,6 +58,10 @@ pub struct Draw {
     pub stencil_reference: u8,
     /// The colour of the blend factor `Constant`.
     pub blend_constant: [f32; 4],
+    /// The fractional bits of the grid that vertices snap to; 8 by default. A varied device has its own.
+    pub subpixel_bits: u32,
+    /// Which triangle gets a sample that lies exactly on an edge. A varied device has its own.
+    pub fill_rule: FillRule,
 }
 
 /// The indices of a draw.
@@ -111,6 +117,8 @@ impl Draw {
             scissor: None,
             stencil_reference: 0,
             blend_constant: [0.0; 4],
+            subpixel_bits: DEFAULT_SUBPIXEL_BITS,
+            fill_rule: FillRule::default(),
         }
     }
 
@@ -235,18 +243,16 @@ impl Drawing {
         pipeline.cull = state.cull;
         pipeline.scissor = draw.scissor;
         let variation = linked.options.variation;
-        if let Some(variation) = variation {
-            pipeline.subpixel_bits = variation.subpixel_bits();
-        }
+        pipeline.subpixel_bits =
+            variation.map_or(draw.subpixel_bits, |varied| varied.subpixel_bits());
         if state.topology == Topology::TriangleList {
             pipeline.depth_bias = state.depth_bias;
         }
         let depth_format = draw.depth_stencil.as_ref().map(View::depth_format).unwrap_or_default();
         let refusal = |error: InputError| Error::Resource(error.to_string());
         let mut window = Window::new(size, &pipeline, viewport, depth_format).map_err(refusal)?;
-        if let Some(variation) = variation {
-            window = window.with_fill_rule(variation.fill_rule());
-        }
+        window =
+            window.with_fill_rule(variation.map_or(draw.fill_rule, |varied| varied.fill_rule()));
         if state.unclipped_depth {
             window = window.with_unclipped_depth();
         }

@@ -1,6 +1,7 @@
 //! Generated cases for any stage, and shrinking the one that fails.
 
 mod shrink;
+mod vary;
 
 use std::collections::BTreeMap;
 
@@ -13,6 +14,7 @@ use refrast_gpu::{self as gpu, Gpu};
 use refrast_reference::InputError;
 use serde::Serialize;
 pub use shrink::shrink;
+pub use vary::variation;
 
 use super::driver_faults;
 use crate::stages::Stage;
@@ -89,10 +91,47 @@ pub fn run(
     seed: u64,
     indices: impl IntoIterator<Item = u32>,
 ) -> Result<Findings, gpu::Error> {
+    run_trials(stage, gpu, indices, |index, outputs| {
+        try_case(stage, gpu, case(stage, seed, index)?, outputs)
+    })
+}
+
+/// Judges the twin on `gpu`, or without one the reference, on the [variations](variation) of a
+/// user's own `case` with these numbers.
+///
+/// # Errors
+/// If `case` itself is refused or is a scene's, a name in `kept` is no input of it, the adapter
+/// fails, or a replaced shader does not fit. A variation that the stage refuses is only counted,
+/// among those that are not supported.
+pub fn run_variations(
+    case: &Case,
+    kept: &[String],
+    gpu: Option<&Gpu>,
+    seed: u64,
+    indices: impl IntoIterator<Item = u32>,
+) -> Result<Findings, gpu::Error> {
+    let stage = Stage::named(&case.stage)?;
+    run_trials(stage, gpu, indices, |index, outputs| {
+        match try_case(stage, gpu, variation(case, kept, seed, index)?, outputs) {
+            Err(gpu::Error::Input(error)) if index > 0 => {
+                Ok(Trial::Unsupported(format!("the varied case is refused for `{}`", error.field)))
+            }
+            trial => trial,
+        }
+    })
+}
+
+/// Has `trial` judge each case and add to the hash of the outputs, up to the first failure.
+fn run_trials(
+    stage: &Stage,
+    gpu: Option<&Gpu>,
+    indices: impl IntoIterator<Item = u32>,
+    trial: impl Fn(u32, &mut Hasher) -> Result<Trial, gpu::Error>,
+) -> Result<Findings, gpu::Error> {
     let mut findings = Findings::default();
     let mut outputs = Hasher::new();
     for index in indices {
-        match try_case(stage, gpu, case(stage, seed, index)?, &mut outputs)? {
+        match trial(index, &mut outputs)? {
             Trial::Passed => findings.passed += 1,
             Trial::Inconclusive => findings.inconclusive += 1,
             Trial::Unsupported(reason) => *findings.unsupported.entry(reason).or_default() += 1,

@@ -3,10 +3,10 @@
 //! It cuts runs out of each named axis, as in Zeller's delta debugging, so the inputs stay consistent
 //! with each other. A strategy's own shrinking cannot: it redraws a grid when its size changes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use refrast_golden::{Case, Signature};
+use refrast_golden::{Case, DeclaredInput, Signature};
 use refrast_reference::{Array, Scalar, Values};
 
 /// Bounds the time that shrinking takes. A count, unlike a clock, keeps the result repeatable.
@@ -18,11 +18,14 @@ const READABLE: usize = 64;
 /// Shrinks `case` to a small one for which `fails` still returns true. `fails` must return false
 /// for a case that the stage refuses.
 pub fn shrink(signature: &Signature, case: Case, fails: impl FnMut(&Case) -> bool) -> Case {
-    let mut shrinker = Shrinker { signature, case, fails, attempts: 0, successes: 0 };
+    let Ok(inputs) = signature.inputs_of(&case) else { return case };
+    let mut shrinker =
+        Shrinker { signature, inputs: &inputs, case, fails, attempts: 0, successes: 0 };
     loop {
         // Make the case smaller, and only when that stops helping, make its values plainer.
         let before = shrinker.successes;
         shrinker.drop_optional();
+        shrinker.lower_workgroups();
         shrinker.cut_axes();
         shrinker.lower_params();
         if shrinker.successes == before {
@@ -36,6 +39,7 @@ pub fn shrink(signature: &Signature, case: Case, fails: impl FnMut(&Case) -> boo
 
 struct Shrinker<'a, F> {
     signature: &'a Signature,
+    inputs: &'a [DeclaredInput],
     case: Case,
     fails: F,
     attempts: u32,
@@ -61,9 +65,9 @@ impl<F: FnMut(&Case) -> bool> Shrinker<'_, F> {
 
     /// Tries to do without each optional input, and each parameter.
     fn drop_optional(&mut self) {
-        for port in self.signature.inputs.iter().filter(|port| port.optional) {
-            if self.case.inputs.get(port.name).is_some() {
-                self.attempt(|case| drop(case.inputs.remove(port.name)));
+        for port in self.inputs.iter().filter(|port| port.optional) {
+            if self.case.inputs.get(&port.name).is_some() {
+                self.attempt(|case| drop(case.inputs.remove(&port.name)));
             }
         }
         for &name in self.signature.params {
@@ -75,17 +79,16 @@ impl<F: FnMut(&Case) -> bool> Shrinker<'_, F> {
 
     /// Tries to cut runs of elements out of each named axis, the longest runs first.
     fn cut_axes(&mut self) {
-        let signature = self.signature;
+        let inputs = self.inputs;
         let has_indices = self.case.inputs.iter().any(|(_, array)| array.scalar() == Scalar::U32);
-        for (axis, mut length) in named_axes(signature, &self.case) {
+        for axis in named_axes(inputs, &self.case) {
+            let Some(mut length) = axis.length(inputs, &self.case) else { continue };
             // Runs of a power of two keep the parity, and the alignment, that many faults need.
             for run in powers_of_two_down_from(length) {
                 let mut start = 0;
                 while start + run <= length && run < length {
                     let mut attempt = |renumber| {
-                        self.attempt(|case| {
-                            cut(signature, case, axis, start..start + run, renumber)
-                        })
+                        self.attempt(|case| cut(inputs, case, &axis, start..start + run, renumber))
                     };
                     if attempt(false) || (has_indices && attempt(true)) {
                         length -= run;
@@ -109,14 +112,28 @@ impl<F: FnMut(&Case) -> bool> Shrinker<'_, F> {
         }
     }
 
+    /// Lowers each count of a dispatch by bisection, but not to 0.
+    fn lower_workgroups(&mut self) {
+        let Ok(mut counts) = self.case.params.get::<Vec<u32>>("workgroups") else { return };
+        for axis in 0..counts.len() {
+            for step in powers_of_two_down_from(counts[axis] as usize).map(|step| step as u32) {
+                let mut fewer = counts.clone();
+                fewer[axis] = counts[axis].saturating_sub(step);
+                if fewer[axis] > 0 && self.attempt(|case| case.params.set("workgroups", &fewer)) {
+                    counts = fewer;
+                }
+            }
+        }
+    }
+
     /// Tries plainer values in each input: in all of it at once, and then one by one.
     fn simplify_values(&mut self) {
-        for port in self.signature.inputs {
-            let count = self.case.inputs.get(port.name).map_or(0, |array| array.values().len());
-            self.simplify(port.name, 0..count);
+        for port in self.inputs {
+            let count = self.case.inputs.get(&port.name).map_or(0, |array| array.values().len());
+            self.simplify(&port.name, 0..count);
             if count <= READABLE {
                 for offset in 0..count {
-                    self.simplify(port.name, offset..offset + 1);
+                    self.simplify(&port.name, offset..offset + 1);
                 }
             }
         }
@@ -157,35 +174,71 @@ fn powers_of_two_down_from(most: usize) -> impl Iterator<Item = usize> {
     (0..=most.max(1).ilog2()).rev().map(|power| 1 << power)
 }
 
-/// Each axis that the signature names with a letter, and its length.
-fn named_axes(signature: &Signature, case: &Case) -> BTreeMap<&'static str, usize> {
-    let mut lengths = BTreeMap::new();
-    for port in signature.inputs {
-        let Some(array) = case.inputs.get(port.name) else { continue };
-        let Some(axes) = port.axes(array.shape()) else { continue };
-        for (axis, &length) in axes.into_iter().zip(array.shape()) {
-            if axis.parse::<usize>().is_err() {
-                lengths.insert(axis, length);
+/// An axis that is named with a letter, in the inputs of some owners.
+struct Axis<'a> {
+    letter: &'a str,
+    owners: Vec<&'a str>,
+}
+
+impl Axis<'_> {
+    /// Which axis this is of an array of this `shape` for `input`, if that has it.
+    fn place(&self, input: &DeclaredInput, shape: &[usize]) -> Option<usize> {
+        if !self.owners.contains(&input.owner.as_str()) {
+            return None;
+        }
+        input.axes(shape)?.iter().position(|&letter| letter == self.letter)
+    }
+
+    /// The least length that the axis has in `case`.
+    fn length(&self, inputs: &[DeclaredInput], case: &Case) -> Option<usize> {
+        let length_in = |input: &DeclaredInput| {
+            let shape = case.inputs.get(&input.name)?.shape();
+            Some(shape[self.place(input, shape)?])
+        };
+        inputs.iter().filter_map(length_in).min()
+    }
+}
+
+/// Each axis that is named with a letter.
+///
+/// A shader's variables each have axes of their own. Those of one length are likely to belong
+/// together, so they come as one axis first, and then each alone.
+fn named_axes<'a>(inputs: &'a [DeclaredInput], case: &Case) -> Vec<Axis<'a>> {
+    let mut groups: BTreeMap<_, BTreeSet<&str>> = BTreeMap::new();
+    for input in inputs {
+        let Some(array) = case.inputs.get(&input.name) else { continue };
+        let Some(letters) = input.axes(array.shape()) else { continue };
+        for (letter, &length) in letters.into_iter().zip(array.shape()) {
+            if letter.parse::<usize>().is_err() {
+                groups.entry((letter, length)).or_default().insert(&input.owner);
             }
         }
     }
-    lengths
+
+    let mut together = Vec::new();
+    let mut alone = Vec::new();
+    for ((letter, _), owners) in groups {
+        if owners.len() > 1 {
+            alone.extend(owners.iter().map(|&owner| Axis { letter, owners: vec![owner] }));
+        }
+        together.push(Axis { letter, owners: owners.into_iter().collect() });
+    }
+    together.into_iter().chain(alone).collect()
 }
 
 /// Removes `run` along `axis` from every input that has it. With `renumber`, the other inputs'
 /// integers are taken to be places along that axis, and move with what they name.
-fn cut(signature: &Signature, case: &mut Case, axis: &str, run: Range<usize>, renumber: bool) {
-    for port in signature.inputs {
-        let Some(array) = case.inputs.get(port.name) else { continue };
+fn cut(inputs: &[DeclaredInput], case: &mut Case, axis: &Axis, run: Range<usize>, renumber: bool) {
+    for port in inputs {
+        let Some(array) = case.inputs.get(&port.name) else { continue };
         let mut shape = array.shape().to_vec();
-        let place = port.axes(&shape).and_then(|axes| axes.iter().position(|&name| name == axis));
-        let Some(place) = place else {
+        let Some(place) = axis.place(port, &shape) else {
             // This input lacks the axis, but may hold indices into it.
             if renumber && let Values::U32(places) = array.values() {
                 let moved =
                     |&at: &u32| if at as usize >= run.end { at - run.len() as u32 } else { at };
                 let moved = Array::from_elements(&shape, places.iter().map(moved).collect());
-                case.inputs.insert(port.name, moved);
+                case.inputs.insert(&port.name, moved);
             }
             continue;
         };
@@ -196,7 +249,7 @@ fn cut(signature: &Signature, case: &mut Case, axis: &str, run: Range<usize>, re
         let kept = (0..array.values().len()).filter(|at| !run.contains(&(at / stride % length)));
         shape[place] -= run.len();
         if let Ok(shorter) = Array::new(&shape, array.values().select(kept)) {
-            case.inputs.insert(port.name, shorter);
+            case.inputs.insert(&port.name, shorter);
         }
     }
 }

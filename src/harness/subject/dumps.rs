@@ -174,6 +174,10 @@ fn shaped_like(
     if got.shape() == [0] && shape.first() == Some(&0) {
         return Array::new(&shape, expected.values().select(std::iter::empty()));
     }
+    // A lone scalar has no axis, which many a writer of arrays cannot say.
+    if shape.is_empty() && got.shape() == [1] {
+        return Array::new(&shape, got.values().clone())?.convert(name, expected.scalar());
+    }
     if got.shape() != shape {
         let cause = format!("has the shape {:?}, but must be {shape:?}", got.shape());
         return Err(InputError::shape(name, cause));

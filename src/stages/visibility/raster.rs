@@ -72,7 +72,7 @@ pub(crate) const STAGE: Stage = Stage {
 };
 
 /// Formats that differ only in their stencil or in the order of their bytes are left out.
-const CONVENTIONS: &[Convention] = &[
+pub(crate) const CONVENTIONS: &[Convention] = &[
     Convention::new("fill_rule", &[r#""top_left""#, r#""bottom_left""#, r#""any""#]),
     Convention::new("sample_pattern", &[r#""standard""#, r#""flipped""#]),
     Convention::new("clip_depth", &[r#""zero_to_one""#, r#""minus_one_to_one""#]),
@@ -144,11 +144,8 @@ struct Raster {
 }
 
 fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
-    let mut settings = settings(&case.params)?;
-    let has_stencil_param = STENCIL_PARAMS.iter().any(|name| case.params.contains(name));
-    if has_stencil_param || case.inputs.get("stencil").is_some() {
-        set_stencil(&case.params, &mut settings)?;
-    }
+    let stencil = case.inputs.get("stencil");
+    let settings = settings_with_stencil(&case.params, stencil.is_some())?;
     let wanted = index_columns(&settings);
     if let Some(&[rows, columns]) = case.inputs.get("indices").map(Array::shape)
         && rows > 0
@@ -162,26 +159,38 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
         positions: case.inputs.list("positions")?,
         indices: case.inputs.optional_list("indices")?,
         attributes: case.inputs.optional_list("attributes")?,
-        stencil: initial_stencil(case, &settings)?,
+        stencil: stencil.map(|array| initial_stencil(array, &settings)).transpose()?,
     };
     settings.validate(&job.mesh())?;
     Ok(Box::new(job))
 }
 
+/// The settings that `params` give. They have a stencil test if a parameter is about it, or the
+/// case `has_initial_stencil`.
+pub(crate) fn settings_with_stencil(
+    params: &Params,
+    has_initial_stencil: bool,
+) -> Result<Settings, InputError> {
+    let mut settings = settings(params)?;
+    if has_initial_stencil || STENCIL_PARAMS.iter().any(|name| params.contains(name)) {
+        set_stencil(params, &mut settings)?;
+    }
+    Ok(settings)
+}
+
 /// A list has a row of indices for each primitive, and strips have all theirs in one column.
-fn index_columns(settings: &Settings) -> usize {
+pub(crate) fn index_columns(settings: &Settings) -> usize {
     if settings.is_strip { 1 } else { settings.pipeline.topology.corners() }
 }
 
-fn initial_stencil(case: &Case, settings: &Settings) -> Result<Option<Vec<u8>>, InputError> {
-    let Some(array) = case.inputs.get("stencil") else { return Ok(None) };
+pub(crate) fn initial_stencil(array: &Array, settings: &Settings) -> Result<Vec<u8>, InputError> {
     let target = [settings.height as usize, settings.width as usize];
     if array.shape() != target {
         let cause = format!("has the shape {:?}, but the target has {target:?}", array.shape());
         return Err(InputError::shape("stencil", cause));
     }
     let values = array.to_list::<u32>("stencil")?;
-    values.into_iter().map(|value| byte("stencil", value)).collect::<Result<_, _>>().map(Some)
+    values.into_iter().map(|value| byte("stencil", value)).collect()
 }
 
 fn byte(field: &str, value: u32) -> Result<u8, InputError> {

@@ -112,7 +112,7 @@ struct Choices {
 /// | Output | Type and shape | |
 /// | --- | --- | --- |
 /// | `color`, `color_1`, … | `f32` [H, W, 4] | Each colour attachment, as a shader would read it |
-/// | `depth` | `f32` [H, W] | If the draw has a depth attachment |
+/// | `depth` | `f32` [H, W] | If the draw has a depth attachment. Beside a colour, it is optional. |
 /// | `stencil` | `u32` [H, W] | If it has a stencil test |
 /// | `resolved`, `resolved_1`, … | `f32` [H, W, 4] | Optional: the mean of each pixel's samples |
 ///

@@ -49,7 +49,9 @@ impl<'a> Output<'a> {
             outputs.push(output);
         }
         let Some(attachment) = &scene.depth_stencil else { return Ok(outputs) };
-        if attachment.depth_format.is_some() {
+        // Many an engine cannot read its depth back. Its colours still show what the test let through.
+        let is_left_out = candidate.get("depth").is_none() && !outputs.is_empty();
+        if attachment.depth_format.is_some() && !is_left_out {
             outputs.push(Self::new(candidate, "depth".into(), Kind::Depth, shape.clone())?);
         }
         // A stencil that the draw does not use may be left out.

@@ -145,12 +145,7 @@ impl Attachments {
 
         let mut reader = Reader { gpu, encoder, rows };
         let ids = reader.read("read_ids", &self.ids, &[halves("low", &self.ids)], "words")?;
-        let depth = reader.read(
-            "read_depth",
-            &self.depth,
-            &[Binding::floats("floats", &self.depth)],
-            "words",
-        )?;
+        let depth = reader.read_depth(&self.depth)?;
         let stencil =
             self.settings.stencil.map(|_| reader.read_stencil(&self.depth)).transpose()?;
         let Some(Color { low, high, blended, resolved }) = &self.color else {
@@ -264,6 +259,10 @@ impl Reader<'_> {
         Ok(output)
     }
 
+    fn read_depth(&mut self, texture: &Texture) -> Result<Buffer<f32>, Error> {
+        self.read("read_depth", texture, &[Binding::floats("floats", texture)], "words")
+    }
+
     fn read_stencil(&mut self, texture: &Texture) -> Result<Buffer<u32>, Error> {
         let stencil = Binding::stencil("low", texture);
         if texture.sample_count() > 1 {
@@ -277,6 +276,40 @@ impl Reader<'_> {
     fn read_blended_color(&mut self, texture: &Texture) -> Result<Buffer<Vec4>, Error> {
         self.read("read_blended_color", texture, &[Binding::floats("floats", texture)], "vectors")
     }
+}
+
+/// The depth of each sample of `texture`.
+pub(crate) fn download_depth(gpu: &Gpu, texture: &Texture) -> Result<Vec<f32>, Error> {
+    download(gpu, texture, |reader| reader.read_depth(texture))
+}
+
+/// The stencil of each sample of `texture`.
+pub(crate) fn download_stencil(gpu: &Gpu, texture: &Texture) -> Result<Vec<u32>, Error> {
+    download(gpu, texture, |reader| reader.read_stencil(texture))
+}
+
+/// The bits of the four floats that a shader reads from each sample of `texture`.
+pub(crate) fn download_colors(gpu: &Gpu, texture: &Texture) -> Result<Vec<[u32; 4]>, Error> {
+    let colors = download(gpu, texture, |reader| reader.read_blended_color(texture))?;
+    Ok(bytemuck::pod_collect_to_vec(&colors))
+}
+
+/// What `read` gives for all rows of `texture`, in bands that fit a binding.
+fn download<T: Pod>(
+    gpu: &Gpu,
+    texture: &Texture,
+    read: impl Fn(&mut Reader) -> Result<Buffer<T>, Error>,
+) -> Result<Vec<T>, Error> {
+    let height = texture.height();
+    let row_length = (texture.width() * texture.sample_count()) as usize;
+    let band_height = (gpu.max_elements::<T>() / row_length).clamp(1, height as usize);
+    let mut values = Vec::new();
+    for first in (0..height).step_by(band_height) {
+        let rows = first..height.min(first + band_height as u32);
+        let band = gpu.submit(|encoder| read(&mut Reader { gpu, encoder, rows }))?;
+        values.extend(gpu.download(&band)?);
+    }
+    Ok(values)
 }
 
 /// A texture whose channels are 16-bit halves of words, as the variable `name`.

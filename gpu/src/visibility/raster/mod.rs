@@ -6,8 +6,8 @@
 pub(crate) mod attachments;
 mod flip;
 pub(crate) mod probe;
-mod state;
-mod stencil;
+pub(crate) mod state;
+pub(crate) mod stencil;
 pub(crate) mod strips;
 
 use std::ops::Range;
@@ -218,7 +218,7 @@ pub fn render(gpu: &Gpu, settings: &Settings, mesh: &Mesh) -> Result<Frame, Erro
         Ok(())
     })?;
     if let Some(values) = mesh.stencil {
-        stencil::load(gpu, &attachments, values)?;
+        stencil::load(gpu, &attachments.depth, values)?;
     }
 
     let fits = mesh.positions.len() <= gpu.max_elements::<Vec4>()

@@ -16,7 +16,7 @@ macro_rules! same_name {
     };
 }
 
-pub(super) fn primitive(settings: &Settings) -> Result<wgpu::PrimitiveState, Error> {
+pub(crate) fn primitive(settings: &Settings) -> Result<wgpu::PrimitiveState, Error> {
     let Settings { pipeline, is_strip, .. } = *settings;
     Ok(wgpu::PrimitiveState {
         topology: match pipeline.topology {
@@ -39,7 +39,7 @@ pub(super) fn primitive(settings: &Settings) -> Result<wgpu::PrimitiveState, Err
 }
 
 /// Refuses a viewport that the device cannot set.
-pub(super) fn check_viewport(gpu: &Gpu, viewport: &Viewport) -> Result<(), Error> {
+pub(crate) fn check_viewport(gpu: &Gpu, viewport: &Viewport) -> Result<(), Error> {
     let most = gpu.device().limits().max_texture_dimension_2d as f32;
     for (start, size) in viewport.origin.into_iter().zip(viewport.size) {
         if size > most || start < -2.0 * most || start + size > 2.0 * most - 1.0 {
@@ -102,7 +102,7 @@ pub(crate) fn compare_function(compare: Compare) -> wgpu::CompareFunction {
         Never Less Equal LessEqual Greater NotEqual GreaterEqual Always)
 }
 
-pub(super) fn depth_stencil(
+pub(crate) fn depth_stencil(
     settings: &Settings,
     format: wgpu::TextureFormat,
 ) -> wgpu::DepthStencilState {
@@ -136,7 +136,7 @@ fn stencil(stencil: Stencil) -> wgpu::StencilState {
     }
 }
 
-pub(super) fn blend(blend: Blend) -> wgpu::BlendState {
+pub(crate) fn blend(blend: Blend) -> wgpu::BlendState {
     let factor = |factor| {
         same_name!(factor, BlendFactor => wgpu::BlendFactor:
             Zero One Src OneMinusSrc SrcAlpha OneMinusSrcAlpha Dst OneMinusDst DstAlpha
@@ -151,7 +151,7 @@ pub(super) fn blend(blend: Blend) -> wgpu::BlendState {
     wgpu::BlendState { color: component(blend.color), alpha: component(blend.alpha) }
 }
 
-pub(super) fn color(channels: [f32; 4]) -> wgpu::Color {
+pub(crate) fn color(channels: [f32; 4]) -> wgpu::Color {
     let [r, g, b, a] = channels.map(f64::from);
     wgpu::Color { r, g, b, a }
 }

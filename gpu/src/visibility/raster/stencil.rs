@@ -3,14 +3,13 @@
 //! WebGPU copies into no multisampled texture, and a shader cannot write a stencil. So each bit gets
 //! a draw over the whole target, which discards the pixels that do not have it.
 
-use super::{Attachments, SHADER};
+use super::SHADER;
 use crate::device::{Binding, DepthTarget, Pass, RenderState, Uniform, operations};
 use crate::{Error, Gpu};
 
 /// Sets the stencil of every sample to its pixel's value in `stencil`.
-pub(super) fn load(gpu: &Gpu, attachments: &Attachments, stencil: &[u8]) -> Result<(), Error> {
+pub(crate) fn load(gpu: &Gpu, texture: &wgpu::Texture, stencil: &[u8]) -> Result<(), Error> {
     gpu.require_entry(&SHADER, "fragment_stencil_bit")?;
-    let texture = &attachments.depth;
     let words: Vec<u32> = stencil.iter().map(|&value| value.into()).collect();
     let words = gpu.upload("stencil", &words)?;
     let set = wgpu::StencilFaceState {

@@ -57,7 +57,7 @@ pub(super) fn provoking_corner(gpu: &Gpu, corners: usize) -> usize {
 }
 
 /// Refuses a `mesh` of strips with a restart that the adapter would take for a vertex.
-pub(super) fn check_restarts(gpu: &Gpu, mesh: &Mesh) -> Result<(), Error> {
+pub(crate) fn check_restarts(gpu: &Gpu, mesh: &Mesh) -> Result<(), Error> {
     let restarts = mesh.indices.is_some_and(|indices| indices.contains(&Mesh::RESTART));
     if restarts && gpu.adapter().info().backend == wgpu::Backend::Gl {
         return Err(Error::Unsupported("wgpu does not turn on primitive restart on OpenGL".into()));
