@@ -9,8 +9,10 @@ use refrast::{Stage, Subject, fuzz, varied_adapter};
 
 use crate::harness::Test;
 
-pub const TESTS: &[Test] =
-    &[Test::Plain("probes_find_what_a_seed_chose", probes_find_what_a_seed_chose)];
+pub const TESTS: &[Test] = &[
+    Test::Plain("probes_find_what_a_seed_chose", probes_find_what_a_seed_chose),
+    Test::Plain("fiber_takes_no_quotient_for_exact", fiber_takes_no_quotient_for_exact),
+];
 
 /// The seeds from 1 up to this are run, unless `REFRAST_SEEDS` gives another number.
 const SEEDS: u64 = 4;
@@ -55,5 +57,15 @@ fn probes_find_what_a_seed_chose() {
         let gpu = varied_adapter(seed).unwrap().open().unwrap();
         assert_eq!(raster::subpixel_bits(&gpu).unwrap(), variation.subpixel_bits(), "{variation}");
         assert_eq!(raster::fill_rule(&gpu).unwrap(), variation.fill_rule(), "{variation}");
+    }
+}
+
+/// These cases failed while the twin halved the frame's size by a division.
+fn fiber_takes_no_quotient_for_exact() {
+    for (seed, index) in [(6, 5), (9, 4), (13, 7)] {
+        let gpu = varied_adapter(seed).unwrap().open().unwrap();
+        let findings =
+            fuzz::run(Stage::named("fiber").unwrap(), Some(&gpu), seed, [index]).unwrap();
+        assert_eq!(findings.passed, 1, "case {index} of seed {seed}");
     }
 }

@@ -21,17 +21,20 @@ impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
         let values = self.row(atomic.value);
         let expected = self.row(atomic.expected);
         let results = atomic.result.map(|result| self.row(result));
-        self.in_lane_order(|lane| {
-            let old = match cells.get(address.word(bases.lane(lane)) as usize) {
-                Some(cell) => {
-                    update(cell, operator, values.lane(lane), expected.lane(lane), is_contended)
+        self.in_lane_order(
+            #[inline(always)]
+            |lane| {
+                let old = match cells.get(address.word(bases.lane(lane)) as usize) {
+                    Some(cell) => {
+                        update(cell, operator, values.lane(lane), expected.lane(lane), is_contended)
+                    }
+                    None => 0,
+                };
+                if let Some(results) = results {
+                    results.set_lane(lane, old);
                 }
-                None => 0,
-            };
-            if let Some(results) = results {
-                results.set_lane(lane, old);
-            }
-        });
+            },
+        );
         if sharing == (Sharing::Ordered { is_last: true }) {
             turn.pass_on();
         }
