@@ -100,22 +100,22 @@ impl Accuracy {
     /// A quotient of ranges would forget that both grow together, so the error is in closed form. Let
     /// each `exp` be off by a share d. Then `sinh` is off by d·cosh and `cosh` by a share d, which
     /// makes (1 + |tanh|)·d / (1 − d). The two sums and the division add 1 + 1 + 3.5 ULP.
-    pub(super) fn tanh(&mut self, x: Interval) -> Interval {
+    pub(super) fn tanh(&self, x: Interval) -> Option<Interval> {
         let float = self.float;
 
-        // Beyond this, `cosh` is no divisor for which WGSL bounds a quotient.
-        let limit = float.figure(88.0, 10.3);
-        if x.magnitude() > limit {
-            self.assumed.insert(Assumption::Saturation);
+        // Beyond this, `cosh` is no divisor for which WGSL bounds a quotient. Nothing can be assumed
+        // there: SwiftShader gives NaN.
+        if x.magnitude() > float.figure(88.0, 10.3) {
+            return None;
         }
         let exact = float.neighbours(x.map(libm::tanh));
 
         // Two more ULP: each `exp` is rounded to a float before its error is added, and after.
-        let share = (self.exponential_ulps(x.magnitude().min(limit)) + 2.0) * float.epsilon;
+        let share = (self.exponential_ulps(x.magnitude()) + 2.0) * float.epsilon;
         let of_exponentials = (1.0 + exact.magnitude()) * share;
         let of_arithmetic = 5.5 * float.epsilon * exact.magnitude();
         let inherited = (of_exponentials + of_arithmetic) / (1.0 - share - 5.5 * float.epsilon);
-        exact.widened(inherited.max(1e-5))
+        Some(exact.widened(inherited.max(1e-5)))
     }
 
     /// Inherited from `log(x + sqrt(x * x + 1))`.

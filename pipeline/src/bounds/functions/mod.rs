@@ -33,7 +33,7 @@ pub(crate) fn transcendental(
             Transcendental::Atan => accuracy.atan(x),
             Transcendental::Sinh => accuracy.sinh(x),
             Transcendental::Cosh => accuracy.cosh(x),
-            Transcendental::Tanh => Some(accuracy.tanh(x)),
+            Transcendental::Tanh => accuracy.tanh(x),
             Transcendental::Asinh => accuracy.asinh(x),
             Transcendental::Acosh => accuracy.acosh(x),
             Transcendental::Atanh => accuracy.atanh(x),

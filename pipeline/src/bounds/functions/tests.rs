@@ -80,7 +80,6 @@ fn where_wgsl_has_no_bound_an_assumption_gives_one() {
     check(Assumption::WideAngle, 10f32.sin(), 0.002, &of(Sin, 10.0));
     check(Assumption::HugeAngle, 1000f32.cos(), 0.003, &of(Cos, 1000.0));
     check(Assumption::Underflow, 0.0, 1e-37, &of(Exp, -1e30));
-    check(Assumption::Saturation, 1.0, 1e-4, &of(Tanh, 1e9));
     check(Assumption::NotNegative, 0.0, 1e-4, &of(Acos, 1.0));
     check(Assumption::PowerOfZero, 0.25, 0.2501, &|assumed| {
         pow([0.0, 0.5], [2.0; 2], false, assumed)
@@ -99,6 +98,7 @@ fn outside_its_domain_a_function_may_give_anything() {
         assert_eq!(transcendental(function, x, false, &mut assumed), Bound::ANY, "{function:?}");
     }
     assert_eq!(transcendental(Cosh, [1e4; 2], false, &mut assumed), Bound::ANY);
+    assert_eq!(transcendental(Tanh, [100.0; 2], false, &mut assumed), Bound::ANY);
     assert_eq!(transcendental(Tan, [1.5, 1.6], false, &mut assumed), Bound::ANY);
     assert_eq!(pow([-1.0, 1.0], [2.0; 2], false, &mut assumed), Bound::ANY);
     assert_eq!(pow([0.0; 2], [0.0; 2], false, &mut assumed), Bound::ANY);

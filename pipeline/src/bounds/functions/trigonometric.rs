@@ -100,8 +100,9 @@ impl Accuracy {
         if may_be_origin || x.magnitude() > 1.0 / float.tiny {
             return None;
         }
-        if may_be_on_x_axis && x.low < 0.0 {
-            // The angle jumps from π to −π here, and the sign of a zero may be ignored.
+        if may_be_on_x_axis {
+            // On the left the angle jumps from π to −π, and the sign of a zero may be ignored. On the
+            // right WGSL has no bound either, and SwiftShader gives π for a y of −0.
             self.assumed.insert(Assumption::AngleOnAxis);
             return float.within_ulps(Interval { low: -PI, high: PI }, self.arctangent_ulps());
         }
