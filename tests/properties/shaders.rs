@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use naga::back::pipeline_constants::process_overrides;
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use refrast::Stage;
@@ -20,6 +21,9 @@ fn each_translates_to_spirv_msl_and_hlsl() {
         // Without `SUBGROUP`, so none can depend on a subgroup's size.
         let core = Capabilities::MULTISAMPLED_SHADING | Capabilities::LINEAR_INTERPOLATION;
         let info = Validator::new(ValidationFlags::all(), core).validate(&module).expect(name);
+        // A back end takes no overrides, so each gets its default.
+        let (module, info) =
+            process_overrides(&module, &info, None, &Default::default()).expect(name);
 
         let spirv = spv::write_vec(&module, &info, &Default::default(), None).expect(name);
         assert_eq!(spirv[0], SPIRV_MAGIC, "{name}");
