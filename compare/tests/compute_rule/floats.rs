@@ -1,7 +1,7 @@
 //! Float arithmetic: what is exact, what may be regrouped, and what opens.
 
 use refrast_compare::Rule;
-use refrast_reference::Random;
+use refrast_reference::{Array, Random};
 
 use crate::harness::{Job, assert_says};
 
@@ -131,4 +131,52 @@ fn the_verdict_lists_only_the_assumptions_that_it_used() {
     let assumed = |x| job("y = sqrt(x.x);", vec![[x; 4]]).judge_reference().assumed;
     assert_eq!(assumed(2.0), [""; 0]);
     assert_eq!(assumed(0.0), ["the square root of 0 is 0 (Direct3D)"]);
+}
+
+/// A uniform value goes through each operation's definition, and a varying one through its kernel.
+#[test]
+fn the_kernels_give_the_bounds_of_the_definitions() {
+    let source = "
+        @group(0) @binding(0) var<storage> inputs: array<vec4f>;
+        @group(0) @binding(1) var<storage, read_write> outputs: array<mat4x4f>;
+        fn all_kernels(x: vec4f) -> mat4x4f {
+            let a = x.x * x.y / x.z;
+            let b = x.x + x.y - x.w;
+            return mat4x4(
+                a * a, a * b, b / a, a - b + x.z,
+                -b, abs(a), min(a, b), max(a, x.w),
+                floor(a), trunc(b), round(a), f32(i32(a)) + f32(u32(b)),
+                sqrt(a), inverseSqrt(b), mix(a, b, x.w), select(a, b, a < b || a == x.w),
+            );
+        }
+        @compute @workgroup_size(1024) fn main(@builtin(local_invocation_index) i: u32) {
+            outputs[i] = all_kernels(inputs[i]);
+            for (var k = 0u; k < 1024u; k++) {
+                let uniform_result = all_kernels(inputs[k]);
+                if i == 0u { outputs[1024u + k] = uniform_result; }
+            }
+        }";
+    let random = &mut Random::new(6);
+    let special = [0.0, -0.0, 1.0, 3.0, -0.5, 1e-40, 1e-20, 1e20, 3e38, f32::INFINITY, f32::NAN];
+    let mut number = || {
+        let [ordinary, unusual] = [random.between(-4.0, 4.0), random.pick(&special)];
+        random.pick(&[ordinary, unusual])
+    };
+    let inputs: Vec<_> = (0..1024).map(|_| [(); 4].map(|()| number())).collect();
+    let zeros = Array::from_elements(&[2048, 4], vec![[0f32; 4]; 4 * 2048]);
+    let (pass, _) =
+        Job::new(source, 1).with("inputs", inputs.clone()).with_array("outputs", zeros).pass();
+
+    let bounds = pass.bounds(&Default::default()).unwrap();
+    let range = |word: u32| bounds.variable(0, 1).unwrap().word(word).bound.floats();
+    for word in 0..16 * 1024 {
+        assert_eq!(
+            range(word),
+            range(16 * 1024 + word),
+            "{} of {:?}",
+            word % 16,
+            inputs[word as usize / 16]
+        );
+    }
+    assert!((0..16 * 1024).filter_map(range).count() > 8 * 1024);
 }

@@ -26,7 +26,7 @@ impl Job {
         self
     }
 
-    fn pass(&self) -> (ComputePass, Resources) {
+    pub fn pass(&self) -> (ComputePass, Resources) {
         let shader = Shader::from_wgsl(&self.source).unwrap_or_else(|error| panic!("{error}"));
         let interface = Interface::of_compute(&shader, None).unwrap();
         let resources =

@@ -3,14 +3,18 @@
 //! An address is one word, or a progression of them if its index is undecided. A load then joins what
 //! each place holds, and a store may reach any of them.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::bound::{Form, Progression};
 use super::lists::Entry;
-use super::machine::{BoundedMachine, place};
+use super::machine::BoundedMachine;
 use super::operations::Operation;
+use super::planes::lanes_where;
 use super::resources::initial;
 use super::shadow::{Accessor, Cell, Cursor, Smears};
 use super::{Assumption, Bound, Cause, Reason, integer};
-use crate::lanes::{VECTOR, lanes_of};
+use crate::lanes::{BLOCK, lanes_of};
+use crate::machine::Mask;
 use crate::program::{Address, Binary, Buffer, OUT_OF_BOUNDS, Register};
 
 /// The most places that one access follows one by one. Beyond that, they are open. It is our choice.
@@ -87,27 +91,52 @@ impl BoundedMachine<'_> {
             return self.set_each(result, address);
         }
 
-        for vector in lanes_of(self.control.vectors) {
+        let active = self.control.active;
+        for (block, lanes) in active.blocks() {
             // Mostly every lane is exact and in bounds.
-            let [bases, indices, counts] =
-                operands.map(|operand| &self.registers[place(operand, vector)]);
-            let mut left = bases.inexact_lanes() | indices.inexact_lanes() | counts.inexact_lanes();
-            let mut words = [0; VECTOR];
-            for (lane, word) in words.iter_mut().enumerate() {
-                let index = indices.words[0][lane];
-                *word = bases.words[0][lane].wrapping_add(index.wrapping_mul(stride));
-                left |= u16::from(index >= counts.words[0][lane]) << lane;
+            let (target, [bases, indices, counts]) = self.registers.split(result, operands, block);
+            let mut words = bases.words[0];
+            for (word, index) in words.iter_mut().zip(indices.words[0]) {
+                *word = word.wrapping_add(index.wrapping_mul(stride));
             }
-            self.registers[place(result, vector)].set_all_exact(words);
-            for lane in lanes_of((left & self.control.active.vector(vector)).into()) {
-                let value = address(self, vector * VECTOR + lane);
-                self.set(result, vector * VECTOR + lane, value);
+            target.set_all_exact(words);
+            let inexact = bases.inexact_lanes() | indices.inexact_lanes() | counts.inexact_lanes();
+            let outside = lanes_where(|lane| indices.words[0][lane] >= counts.words[0][lane]);
+            for lane in lanes_of((inexact | outside) & lanes).map(|lane| block * BLOCK + lane) {
+                let value = address(self, lane);
+                self.set(result, lane, value);
             }
         }
     }
 
+    /// Loads from a buffer that no shader writes, in the lanes whose address is exact and in bounds.
+    /// Returns the others.
+    fn load_exactly(&mut self, address: Address, results: &[Register]) -> Mask {
+        let words = self.resources.words(address.buffer);
+        let mut left = Mask::default();
+        for (block, lanes) in self.control.active.blocks() {
+            let bases = self.registers.block(address.base, block);
+            let firsts =
+                bases.words[0].map(|base| base.saturating_add(address.offset) as usize / 4);
+            let outside = lanes_where(|lane| firsts[lane] + results.len() > words.len());
+            left.set_block(block, lanes & (bases.inexact_lanes() | outside));
+            for (part, &result) in results.iter().enumerate() {
+                let loaded = firsts
+                    .map(|first| words.get(first + part).map_or(0, |word| word.load(Relaxed)));
+                self.registers.block_mut(result, block).set_all_exact(loaded);
+            }
+        }
+        left
+    }
+
     pub(super) fn load(&mut self, operation: &Operation, address: Address, results: &[Register]) {
         let Address { buffer, base, offset } = address;
+        let active = self.control.active;
+        let lanes = match self.shadow(buffer) {
+            _ if base.is_uniform() => Mask::first(1),
+            None => self.load_exactly(address, results),
+            Some(_) => active,
+        };
         let words = self.resources.words(buffer);
         let shadow =
             self.own[buffer as usize].as_ref().or(self.resources.shared[buffer as usize].as_ref());
@@ -116,8 +145,6 @@ impl BoundedMachine<'_> {
         let mut cursor = shadow.map(|shadow| shadow.cursor());
         let open = Bound::ANY.or_cause(operation.cause(Reason::OutOfBounds));
 
-        let active = self.control.active;
-        let lanes = if base.is_uniform() { crate::machine::Mask::first(1) } else { active };
         for lane in lanes.lanes() {
             let reader =
                 self.accessor(if base.is_uniform() { active.last().unwrap_or(0) } else { lane });
@@ -127,7 +154,7 @@ impl BoundedMachine<'_> {
                 Some(cursor) => read(cursor, &smears, word, reader, operation)
                     .unwrap_or_else(|| initial(words, word)),
             };
-            let bases = self.registers[place(base, lane / VECTOR)].bound(lane % VECTOR);
+            let bases = self.registers.bound(base, lane);
             let reach = Reach::of(bases, offset);
             for (part, &result) in (0..).zip(results) {
                 let bound = match reach {
@@ -139,12 +166,7 @@ impl BoundedMachine<'_> {
                     }
                     _ => Bound::ANY.or_cause(bases.cause()).or_cause(open.cause()),
                 };
-                let results = &mut self.registers[place(result, lane / VECTOR)];
-                if result.is_uniform() {
-                    results.fill(bound.into());
-                } else {
-                    results.set(lane % VECTOR, bound.into());
-                }
+                self.registers.set(result, lane, bound.into());
             }
         }
     }

@@ -154,12 +154,12 @@ impl Float {
         Self::new(function(operand.low), function(operand.high))
     }
 
-    /// The sum, in any order of all the terms that the two hold.
+    /// The sum of all the terms that the two hold.
     #[inline(always)]
-    pub(super) fn add(self, other: Self, precision: Precision) -> Self {
+    pub(super) fn plus(self, other: Self, precision: Precision) -> Chain {
         let left = self.as_sum(precision);
         let right = other.as_sum(precision);
-        let chain = Chain {
+        Chain {
             kind: precision.sum,
             low: left.low + right.low,
             high: left.high + right.high,
@@ -167,27 +167,12 @@ impl Float {
             below: left.below + right.below,
             above: left.above + right.above,
             grain: lesser(left.grain, right.grain),
-        };
-
-        // Rounding never falls as its operand rises. So the least result is that of the least terms,
-        // and no partial sum of those is greater than that of all with one sign. Likewise the greatest.
-        let peak_of_least = f64::from(chain.below) + greater(chain.low, 0.0);
-        let peak_of_greatest = f64::from(chain.above) + greater(-chain.high, 0.0);
-        let low = chain.low - chain.inner_error(peak_of_least, precision);
-        let high = chain.high + chain.inner_error(peak_of_greatest, precision);
-
-        // Terms of one sign cannot give the other. Terms that cancel may overflow in another order.
-        let low = if chain.below == 0.0 { greater(low, 0.0) } else { low };
-        let high = if chain.above == 0.0 { lesser(high, 0.0) } else { high };
-        let is_bounded = (greater(chain.below, chain.above) <= precision.greatest)
-            & (f64::from(chain.count) * precision.epsilon <= 0.5);
-        Self { chain, ..precision.rounded(low, high, is_bounded) }
+        }
     }
 
-    /// The product, in any order of all the factors that the two hold. With `is_square`, the two are
-    /// one value.
+    /// The product of all the factors that the two hold. With `is_square`, the two are one value.
     #[inline(always)]
-    pub(super) fn multiply(self, other: Self, is_square: bool, precision: Precision) -> Self {
+    pub(super) fn times(self, other: Self, is_square: bool, precision: Precision) -> Chain {
         let left = self.as_product(precision);
         let right = other.as_product(precision);
         let [low, high] = extremes(left, right.low, right.high);
@@ -195,12 +180,13 @@ impl Float {
 
         // If the whole product needs no more digits than a float has, neither does any part of it.
         let is_exact = is_held & (left.grain != 0.0) & (right.grain != 0.0);
-        let low = if is_square { greater(low, 0.0) } else { low };
-        Self::of_product(low, high, left.count + right.count + 1.0, is_exact, true, precision)
+        let low = greater(low, if is_square { 0.0 } else { f64::NEG_INFINITY });
+        Chain::product(low, high, left.count + right.count + 1.0, is_exact, precision)
     }
 
+    /// The quotient, as a product of all the factors that the two hold.
     #[inline(always)]
-    pub(super) fn divide(self, divisor: Self, precision: Precision) -> Self {
+    pub(super) fn over(self, divisor: Self, precision: Precision) -> Chain {
         let left = self.as_product(precision);
         let right = divisor.as_product(precision);
         let [low, high] = extremes(left, 1.0 / right.low, 1.0 / right.high);
@@ -208,8 +194,8 @@ impl Float {
         // WGSL states an accuracy only if both the divisor and its reciprocal are normal.
         let is_bounded = (greater(divisor.low, -divisor.high) >= precision.least_normal)
             & (divisor.magnitude() <= 1.0 / precision.least_normal);
-        let count = left.count + right.count + DIVISION_ROUNDINGS;
-        Self::of_product(low, high, count, false, is_bounded, precision)
+        let roundings = if is_bounded { DIVISION_ROUNDINGS } else { f32::INFINITY };
+        Chain::product(low, high, left.count + right.count + roundings, false, precision)
     }
 
     /// One of the two products in `mix`, for this `value` whose share may reach `share`.
@@ -285,29 +271,46 @@ impl Float {
             ..Chain::default()
         }
     }
+}
 
-    /// A product from `low` to `high` that is rounded `count` times. Each rounding is off by a share
-    /// of its result, so their order does not matter.
+impl Chain {
+    /// A product from `low` to `high` that is rounded `count` times.
     #[inline(always)]
-    fn of_product(
-        low: f64,
-        high: f64,
-        count: f32,
-        is_exact: bool,
-        is_bounded: bool,
-        precision: Precision,
-    ) -> Self {
+    fn product(low: f64, high: f64, count: f32, is_exact: bool, precision: Precision) -> Self {
         // A subnormal is not rounded by a share of itself, so there the chain ends.
         let tiny = f64::from(precision.least_normal);
         let is_subnormal = |end: f64| (end != 0.0) & (end.abs() < tiny);
         let kind = if is_subnormal(low) | is_subnormal(high) { 0 } else { precision.product };
-        let chain = Chain { kind, low, high, count, grain: is_exact.into(), ..Chain::default() };
-        let inner_roundings = if is_exact { 0.0 } else { count - 1.0 };
-        Self { chain, ..precision.rounded_after(inner_roundings.into(), low, high, is_bounded) }
+        Self { kind, low, high, count, grain: is_exact.into(), ..Self::default() }
     }
-}
 
-impl Chain {
+    /// What this product may give. Each rounding is off by a share of its result, so their order does
+    /// not matter.
+    #[inline(always)]
+    pub(super) fn rounded_product(self, precision: Precision) -> Float {
+        let inner_roundings = if self.grain == 0.0 { self.count - 1.0 } else { 0.0 };
+        let range = precision.rounded_after(inner_roundings.into(), self.low, self.high, true);
+        Float { chain: self, ..range }
+    }
+
+    /// What this sum may give, in any order of its terms.
+    #[inline(always)]
+    pub(super) fn rounded_sum(self, precision: Precision) -> Float {
+        // Rounding never falls as its operand rises. So the least result is that of the least terms,
+        // and no partial sum of those is greater than that of all with one sign. Likewise the greatest.
+        let peak_of_least = f64::from(self.below) + greater(self.low, 0.0);
+        let peak_of_greatest = f64::from(self.above) + greater(-self.high, 0.0);
+        let low = self.low - self.inner_error(peak_of_least, precision);
+        let high = self.high + self.inner_error(peak_of_greatest, precision);
+
+        // Terms of one sign cannot give the other. Terms that cancel may overflow in another order.
+        let low = if self.below == 0.0 { greater(low, 0.0) } else { low };
+        let high = if self.above == 0.0 { lesser(high, 0.0) } else { high };
+        let is_bounded = (greater(self.below, self.above) <= precision.greatest)
+            & (f64::from(self.count) * precision.epsilon <= 0.5);
+        Float { chain: self, ..precision.rounded(low, high, is_bounded) }
+    }
+
     /// The most that all additions but the last lose, if no exact partial sum exceeds `peak`.
     #[inline(always)]
     fn inner_error(self, peak: f64, precision: Precision) -> f64 {

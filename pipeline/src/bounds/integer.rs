@@ -42,15 +42,18 @@ pub(super) fn unary(operator: Unary, operand: Bound) -> Bound {
 }
 
 pub(super) fn binary(operator: Binary, left: Bound, right: Bound) -> Bound {
+    let exactly = |mut words: [u32; 2]| {
+        Exact::new().binary(operator, &mut words);
+        Bound::exact(words[0])
+    };
+    if let (Form::Exact(left), Form::Exact(right)) = (left.form, right.form) {
+        return exactly([left, right]);
+    }
     if let Some(progression) = on_progressions(operator, left, right) {
         return Bound::of(Form::Progression(progression));
     }
 
     // With two cases at most, try each.
-    let exactly = |mut words: [u32; 2]| {
-        Exact::new().binary(operator, &mut words);
-        Bound::exact(words[0])
-    };
     let tried = match (left.bits(), right.bits()) {
         (Some(left), _) => right
             .few(2)

@@ -10,9 +10,10 @@ use super::atomics::Hulls;
 use super::kernels::Kernel;
 use super::lists::Entry;
 use super::operations::{Operation, Value};
+use super::planes::{Planes, lanes_where};
+use super::registers::{Registers, zeroed};
 use super::resources::BoundedResources;
 use super::shadow::{Accessor, Shadow};
-use super::vector::Vector;
 use super::{Assumption, Assumptions, Bound, Cause, Reason};
 use crate::Error;
 use crate::lanes::{BLOCK, VECTOR, lanes_of};
@@ -37,9 +38,9 @@ pub(crate) struct BoundedMachine<'a> {
     pub(super) resources: &'a BoundedResources,
     /// The shadow of each buffer that is this machine's alone.
     pub(super) own: Vec<Option<Shadow>>,
-    pub(super) registers: Vec<Vector>,
+    pub(super) registers: Registers,
     /// A row for each scalar of an invocation's arrays.
-    pub(super) private: Vec<Vector>,
+    pub(super) private: Vec<Planes>,
     vectorizer: Vectorizer,
     /// The number of the first step of the prologue, and of the list that is running.
     first_step: u32,
@@ -75,13 +76,13 @@ impl<'a> BoundedMachine<'a> {
         turn: &mut dyn Turn,
         fixed_input: impl Fn(Input, usize) -> u32,
     ) -> Result<Self, Error> {
-        let private_vectors = program.interface.private_slots as usize * program.lanes / VECTOR;
+        let private_blocks = program.interface.private_slots as usize * program.lanes / BLOCK;
         let mut machine = Self {
             control: Control::new(program),
             resources,
             own: resources.own_shadows(program),
-            registers: vectors(program.vector_count)?,
-            private: vectors(private_vectors)?,
+            registers: Registers::new(program)?,
+            private: zeroed(private_blocks)?,
             vectorizer: Vectorizer::current(),
             first_step,
             first_running_step: first_step,
@@ -98,10 +99,10 @@ impl<'a> BoundedMachine<'a> {
             assumptions: Assumptions::default(),
         };
         for &(register, bits) in &program.code.constants {
-            machine.registers[register.index()].fill(Bound::exact(bits).into());
+            machine.set_input(register, 0, Bound::exact(bits));
         }
         for &(register, input) in &program.code.inputs {
-            for lane in 0..program.lanes {
+            for lane in 0..if register.is_uniform() { 1 } else { program.lanes } {
                 let bits = resources.input(input).unwrap_or_else(|| fixed_input(input, lane));
                 machine.set_input(register, lane, Bound::exact(bits));
             }
@@ -111,7 +112,7 @@ impl<'a> BoundedMachine<'a> {
         Ok(machine)
     }
 
-    /// Sets one lane of an input. A uniform register takes the same bound in each of its first lanes.
+    /// Sets one lane of an input, or every lane if it is uniform.
     #[inline]
     pub(crate) fn set_input(&mut self, register: Register, lane: usize, bound: Bound) {
         self.set(register, lane, bound.into());
@@ -144,17 +145,17 @@ impl<'a> BoundedMachine<'a> {
 
     #[inline]
     pub(super) fn bound(&self, register: Register, lane: usize) -> Bound {
-        self.registers[place(register, lane / VECTOR)].bound(lane % VECTOR)
+        self.registers.bound(register, lane)
     }
 
     #[inline]
     pub(super) fn value(&self, register: Register, lane: usize) -> Value {
-        self.registers[place(register, lane / VECTOR)].value(lane % VECTOR)
+        self.registers.block(register, lane / BLOCK).value(lane % BLOCK)
     }
 
     #[inline]
     pub(super) fn set(&mut self, register: Register, lane: usize, value: Value) {
-        self.registers[place(register, lane / VECTOR)].set(lane % VECTOR, value);
+        self.registers.set(register, lane, value);
     }
 
     /// Sets `result` in each active lane, or once if it is uniform.
@@ -166,7 +167,7 @@ impl<'a> BoundedMachine<'a> {
         let active = self.control.active;
         if result.is_uniform() {
             let value = value(self, active.last().unwrap_or(0));
-            return self.registers[result.index()].fill(value);
+            return self.set(result, 0, value);
         }
         for lane in active.lanes() {
             let value = value(self, lane);
@@ -197,44 +198,43 @@ impl<'a> BoundedMachine<'a> {
         }
     }
 
-    /// Runs a `kernel` on each active vector, and then `define` in each lane that it has left.
+    /// Runs a `kernel` on each active block, and then `define` in each lane that it has left.
     #[inline(always)]
     fn lanewise<const K: usize>(
         &mut self,
         operation: &Operation,
         result: Register,
         operands: [Register; K],
-        kernel: impl Fn(&mut Kernel<K>, Assumptions) -> u16,
+        kernel: impl Fn(&mut Kernel<K>, Assumptions) -> u64,
         define: impl Fn([Value; K], &mut Assumptions) -> Value,
     ) {
-        let vectors = if result.is_uniform() { 1 } else { self.control.vectors };
-        for vector in lanes_of(vectors) {
-            let (target, others) = split(&mut self.registers, place(result, vector));
-            let operands = operands.map(|operand| others(place(operand, vector)));
+        if result.is_uniform() {
+            let value =
+                define(operands.map(|operand| self.value(operand, 0)), &mut self.assumptions);
+            return self.set(result, 0, value);
+        }
+        for (block, active) in self.control.active.blocks() {
+            let (target, operands) = self.registers.split(result, operands, block);
             let mut work =
                 Kernel { vectorizer: self.vectorizer, operation, operands, result: target };
             let left = kernel(&mut work, self.assumptions);
-
-            let mut value_of =
-                |lane| define(operands.map(|operand| operand.value(lane)), &mut self.assumptions);
-            if result.is_uniform() {
-                if left != 0 {
-                    target.fill(value_of(0));
-                }
-                continue;
-            }
-            for lane in lanes_of((left & self.control.active.vector(vector)).into()) {
-                target.set(lane, value_of(lane));
+            for lane in lanes_of(left & active) {
+                let operands = operands.map(|operand| operand.value(lane));
+                target.set(lane, define(operands, &mut self.assumptions));
             }
         }
     }
 
-    /// Copies `source` to `target` in the active vectors.
-    pub(super) fn copy(&mut self, target: Register, source: Register) {
+    /// Copies `source` to `target` in each block that was active before the present step.
+    fn copy(&mut self, target: Register, source: Register) {
+        const VECTORS: usize = BLOCK / VECTOR;
         let vectors = if target.is_uniform() { 1 } else { self.control.vectors };
-        for vector in lanes_of(vectors).filter(|_| target != source) {
-            let (target, others) = split(&mut self.registers, place(target, vector));
-            target.copy(others(place(source, vector)));
+        let is_active = |block: &usize| (vectors >> (block * VECTORS)) % (1 << VECTORS) != 0;
+        for block in
+            (0..self.control.program.lanes / BLOCK).filter(is_active).filter(|_| target != source)
+        {
+            let (target, [source]) = self.registers.split(target, [source], block);
+            target.copy(source);
         }
     }
 
@@ -242,11 +242,7 @@ impl<'a> BoundedMachine<'a> {
     fn open(&mut self, moves: &[Move], lanes: &Mask, cause: Option<Cause>) {
         let anything = Bound::ANY.or_cause(cause).into();
         for &Move { target, .. } in moves {
-            if target.is_uniform() {
-                self.registers[target.index()].fill(anything);
-            } else {
-                lanes.lanes().for_each(|lane| self.set(target, lane, anything));
-            }
+            lanes.lanes().for_each(|lane| self.set(target, lane, anything));
         }
     }
 }
@@ -363,8 +359,12 @@ impl<'a> Datapath<'a> for BoundedMachine<'a> {
     }
 
     fn outcomes(&mut self, condition: Register, block: usize) -> Outcomes {
-        let mut outcomes = Outcomes { may_be_true: 0, may_be_false: 0 };
-        for lane_in_block in lanes_of(self.control.active.block(block)) {
+        let conditions = self.registers.block(condition, block);
+        let inexact = conditions.inexact_lanes();
+        let is_true = lanes_where(|lane| conditions.words[0][lane] != 0);
+        let mut outcomes =
+            Outcomes { may_be_true: is_true & !inexact, may_be_false: !is_true & !inexact };
+        for lane_in_block in lanes_of(self.control.active.block(block) & inexact) {
             let lane = block * BLOCK + lane_in_block;
             let bound = self.bound(condition, lane);
             let [may_be_true, may_be_false] = [bound.may_be(true), bound.may_be(false)];
@@ -391,16 +391,15 @@ impl<'a> Datapath<'a> for BoundedMachine<'a> {
             if target.is_uniform() {
                 let cause = self.doubts[leaving.last().unwrap_or(0)];
                 let joined = self.value(target, 0).join(self.value(source, 0), cause);
-                self.registers[target.index()].fill(joined);
+                self.set(target, 0, joined);
                 continue;
             }
-            for vector in lanes_of(leaving.vectors()) {
-                let (targets, others) = split(&mut self.registers, place(target, vector));
-                let sources = others(place(source, vector));
-                let again = leaving.vector(vector) & arrived.vector(vector);
-                targets.blend(sources, leaving.vector(vector) & !again);
-                for lane in lanes_of(again.into()) {
-                    let cause = self.doubts[vector * VECTOR + lane];
+            for (block, lanes) in leaving.blocks() {
+                let (targets, [sources]) = self.registers.split(target, [source], block);
+                let again = lanes & arrived.block(block);
+                targets.blend(sources, lanes & !again);
+                for lane in lanes_of(again) {
+                    let cause = self.doubts[block * BLOCK + lane];
                     targets.set(lane, targets.value(lane).join(sources.value(lane), cause));
                 }
             }
@@ -440,34 +439,4 @@ impl<'a> Datapath<'a> for BoundedMachine<'a> {
             self.abandoned.push(Abandoned { head, end: position, cause });
         }
     }
-}
-
-/// The index in the register file of one vector of a register.
-#[inline(always)]
-pub(super) fn place(register: Register, vector: usize) -> usize {
-    register.index() + if register.is_uniform() { 0 } else { vector }
-}
-
-/// The vector at `index` to write, and any other to read.
-#[inline(always)]
-fn split<'v>(
-    vectors: &'v mut [Vector],
-    index: usize,
-) -> (&'v mut Vector, impl Fn(usize) -> &'v Vector) {
-    let (before, rest) = vectors.split_at_mut(index);
-    let (target, after) = rest.split_at_mut(1);
-    let before = &*before;
-    let after = &*after;
-    (
-        &mut target[0],
-        move |other| if other < index { &before[other] } else { &after[other - index - 1] },
-    )
-}
-
-fn vectors(count: usize) -> Result<Vec<Vector>, Error> {
-    let bytes = (count as u64).saturating_mul(size_of::<Vector>() as u64);
-    let mut vectors = Vec::new();
-    vectors.try_reserve_exact(count).map_err(|_| Error::OutOfMemory { bytes })?;
-    vectors.resize(count, Vector::default());
-    Ok(vectors)
 }

@@ -28,8 +28,9 @@
 //
 //   bound, fields, cause, assumption    What a word may be, why, and on what condition.
 //   float, integer, functions, texture  The results of operations, each with its derivation.
-//   operations, kernels, vector         An instruction in one lane, and the same in sixteen.
-//   machine, private, subgroups         Registers, undecided branches and loops.
+//   operations, kernels, planes         An instruction in one lane, and the same in a block.
+//   machine, registers                  Undecided branches and loops.
+//   private, subgroups                  An invocation's arrays, and its view of the others.
 //   resources, shadow, buffers, texels  What is written, beside the resources themselves.
 //   atomics, lists                      What depends on the order of invocations.
 //   pass, steps                         A whole dispatch, and the lines of its shader.
@@ -50,14 +51,15 @@ mod lists;
 mod machine;
 mod operations;
 mod pass;
+mod planes;
 mod private;
+mod registers;
 mod resources;
 mod shadow;
 mod steps;
 mod subgroups;
 mod texels;
 mod texture;
-mod vector;
 
 pub use assumption::{Assumption, Assumptions};
 pub use bound::Bound;

@@ -213,14 +213,18 @@ impl Operation {
                 Some(value) => value.ldexp(right.bound.signed(), precision).into(),
                 None => Bound::ANY.into(),
             },
-            (AddFloat, Some((left, right))) => left.add(right, precision).into(),
-            (SubtractFloat, Some((left, right))) => left.add(right.negated(), precision).into(),
+            (AddFloat, Some((left, right))) => {
+                left.plus(right, precision).rounded_sum(precision).into()
+            }
+            (SubtractFloat, Some((left, right))) => {
+                left.plus(right.negated(), precision).rounded_sum(precision).into()
+            }
             (MultiplyFloat, Some((left, right))) => self.multiply(left, right, precision).into(),
             (DivideFloat, Some((left, right))) => {
                 if left.low == 0.0 || left.high == 0.0 {
                     assumed.insert(Assumption::ZeroQuotient);
                 }
-                left.divide(right, precision).into()
+                left.over(right, precision).rounded_product(precision).into()
             }
             (Pow | Atan2, Some((left, right))) => {
                 let [left, right] = [left, right].map(|operand| {
@@ -240,7 +244,7 @@ impl Operation {
 
     #[inline(always)]
     pub(super) fn multiply(&self, left: Float, right: Float, precision: Precision) -> Float {
-        let product = left.multiply(right, self.has_one_operand, precision);
+        let product = left.times(right, self.has_one_operand, precision).rounded_product(precision);
         match self.site.role {
             Role::None | Role::Length | Role::Clamp => product,
             Role::AngleUnit => left.multiply(right.rounded_either_way(precision), false, precision),

@@ -191,7 +191,7 @@ impl Run {
             let ids: Vec<_> = dispatch.ids_from(first).take(count).collect();
             for &(register, input) in &stage.program.code.inputs {
                 let Input::WorkgroupId(axis) = input else { continue };
-                for lane in 0..stage.program.lanes {
+                for lane in 0..if register.is_uniform() { 1 } else { stage.program.lanes } {
                     let id = ids[(lane / invocations).min(count - 1)];
                     machine.set_input(register, lane, Bound::exact(id[usize::from(axis)]));
                 }

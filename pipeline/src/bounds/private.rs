@@ -4,7 +4,7 @@ use super::buffers::Reach;
 use super::machine::BoundedMachine;
 use super::operations::{Operation, Value};
 use super::{Bound, Reason};
-use crate::lanes::{VECTOR, lanes_of};
+use crate::lanes::BLOCK;
 use crate::program::{Register, Slot};
 
 impl BoundedMachine<'_> {
@@ -32,11 +32,11 @@ impl BoundedMachine<'_> {
         });
     }
 
-    /// The index in `private` of the vector that holds a lane's `slot`, if there is such a slot.
+    /// The index in `private` of the block that holds a lane's `slot`, if there is such a slot.
     fn private_place(&self, slot: u32, lane: usize) -> Option<usize> {
         let program = self.control.program;
         (slot < program.interface.private_slots)
-            .then(|| (slot as usize * program.lanes + lane) / VECTOR)
+            .then(|| (slot as usize * program.lanes + lane) / BLOCK)
     }
 
     pub(super) fn load_private(&mut self, operation: &Operation, slot: Slot, result: Register) {
@@ -50,7 +50,7 @@ impl BoundedMachine<'_> {
             let value = |slot| {
                 machine
                     .private_place(slot, lane)
-                    .map_or(open, |place| machine.private[place].value(lane % VECTOR))
+                    .map_or(open, |place| machine.private[place].value(lane % BLOCK))
             };
             slots
                 .words()
@@ -97,17 +97,17 @@ impl BoundedMachine<'_> {
 
     fn update_private(&mut self, slot: u32, lane: usize, new: impl FnOnce(Value) -> Value) {
         if let Some(place) = self.private_place(slot, lane) {
-            let vector = &mut self.private[place];
-            vector.set(lane % VECTOR, new(vector.value(lane % VECTOR)));
+            let planes = &mut self.private[place];
+            planes.set(lane % BLOCK, new(planes.value(lane % BLOCK)));
         }
     }
 
     /// The slots belong to a call that starts here, so no lane that waits has a use for them.
     pub(super) fn clear_private(&mut self, first: u32, count: u32) {
         for slot in first..first + count {
-            for vector in lanes_of(self.control.vectors) {
-                if let Some(place) = self.private_place(slot, vector * VECTOR) {
-                    self.private[place].set_all_exact([0; VECTOR]);
+            for block in self.control.active.occupied_blocks() {
+                if let Some(place) = self.private_place(slot, block * BLOCK) {
+                    self.private[place].set_all_exact([0; BLOCK]);
                 }
             }
         }

@@ -62,7 +62,17 @@ pub(super) fn allocate(lowered: Lowered, varying: &[bool], lanes: usize) -> Resu
         lanes
     });
     let labels = positions.labels;
-    Ok(Program { code, interface, labels, lanes, vector_count, subgroup_size, lane_order })
+    let uniform_count = uniform_count as usize;
+    Ok(Program {
+        code,
+        interface,
+        labels,
+        lanes,
+        vector_count,
+        uniform_count,
+        subgroup_size,
+        lane_order,
+    })
 }
 
 /// Where the labels of a body are.

@@ -31,6 +31,8 @@ pub(crate) struct Program {
     pub(crate) lanes: usize,
     /// The size of the register file.
     pub(crate) vector_count: usize,
+    /// The vectors at its start, each of which is a uniform register.
+    pub(crate) uniform_count: usize,
     /// The lanes of a subgroup: a power of two from 4 to a block.
     pub(crate) subgroup_size: usize,
     /// The lanes in the order in which they change buffers, unless that is from the lowest up.

@@ -1,13 +1,11 @@
-//! The bounds of one vector of lanes, with one plane for each of their parts so that loops vectorize.
+//! The bounds of one block of lanes, with one plane for each of their parts so that loops vectorize.
 
 use super::bound::{Form, Progression};
 use super::fields::Fields;
 use super::float::{Chain, Float};
 use super::operations::Value;
 use super::{Bound, Cause};
-use crate::lanes::{VECTOR, lanes_of};
-
-pub(super) type Plane<T> = [T; VECTOR];
+use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
 
 /// The tag of each [`Form`]. That of floats has the kind of their chain above it.
 const EXACT: u32 = 0;
@@ -19,19 +17,30 @@ const ANY: u32 = 5;
 const TAG_BITS: u32 = 3;
 
 /// One [`Value`] for each lane. An exact lane uses only its tag and its first word.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(C, align(64))]
-pub(super) struct Vector {
-    tags: Plane<u32>,
-    pub(super) words: [Plane<u32>; 4],
-    causes: Plane<u32>,
-    counts: Plane<f32>,
-    grains: Plane<f32>,
-    exact_lows: Plane<f64>,
-    exact_highs: Plane<f64>,
+pub(super) struct Planes {
+    tags: Block<u32>,
+    pub(super) words: [Block<u32>; 4],
+    pub(super) causes: Block<u32>,
+    counts: Block<f32>,
+    grains: Block<f32>,
+    exact_lows: Block<f64>,
+    exact_highs: Block<f64>,
 }
 
-impl Vector {
+impl Planes {
+    /// Exactly 0 in every lane.
+    pub(super) const ZERO: Self = Self {
+        tags: [EXACT; BLOCK],
+        words: [[0; BLOCK]; 4],
+        causes: [0; BLOCK],
+        counts: [0.0; BLOCK],
+        grains: [0.0; BLOCK],
+        exact_lows: [0.0; BLOCK],
+        exact_highs: [0.0; BLOCK],
+    };
+
     #[inline]
     pub(super) fn bound(&self, lane: usize) -> Bound {
         let word = |index: usize| self.words[index][lane];
@@ -87,16 +96,23 @@ impl Vector {
     /// Sets every lane.
     pub(super) fn fill(&mut self, value: Value) {
         if let Form::Exact(bits) = value.bound.form {
-            return self.set_all_exact([bits; VECTOR]);
+            return self.set_all_exact([bits; BLOCK]);
         }
-        for lane in 0..VECTOR {
-            self.set(lane, value);
+        self.set(0, value);
+        for plane in [&mut self.tags, &mut self.causes].into_iter().chain(&mut self.words) {
+            *plane = [plane[0]; BLOCK];
+        }
+        for plane in [&mut self.counts, &mut self.grains] {
+            *plane = [plane[0]; BLOCK];
+        }
+        for plane in [&mut self.exact_lows, &mut self.exact_highs] {
+            *plane = [plane[0]; BLOCK];
         }
     }
 
     #[inline(always)]
-    pub(super) fn set_all_exact(&mut self, words: Plane<u32>) {
-        self.tags = [EXACT; VECTOR];
+    pub(super) fn set_all_exact(&mut self, words: Block<u32>) {
+        self.tags = [EXACT; BLOCK];
         self.words[0] = words;
     }
 
@@ -111,25 +127,31 @@ impl Vector {
     }
 
     /// Copies these `lanes` of `source`.
-    pub(super) fn blend(&mut self, source: &Self, lanes: u16) {
-        if lanes == u16::MAX {
+    pub(super) fn blend(&mut self, source: &Self, lanes: u64) {
+        if lanes == u64::MAX {
             return self.copy(source);
         }
-        for lane in lanes_of(lanes.into()).map(|lane| lane % VECTOR) {
-            self.set_exact(lane, source.words[0][lane]);
-            if source.tags[lane] != EXACT {
-                self.set(lane, source.value(lane));
+        let inexact = source.inexact_lanes();
+        for lane in lanes_of(lanes) {
+            self.tags[lane] = source.tags[lane];
+            self.words[0][lane] = source.words[0][lane];
+        }
+        for lane in lanes_of(lanes & inexact) {
+            for (plane, source) in self.words.iter_mut().zip(&source.words) {
+                plane[lane] = source[lane];
             }
+            self.causes[lane] = source.causes[lane];
+            self.counts[lane] = source.counts[lane];
+            self.grains[lane] = source.grains[lane];
+            self.exact_lows[lane] = source.exact_lows[lane];
+            self.exact_highs[lane] = source.exact_highs[lane];
         }
     }
 
     /// A bit for each lane that is not a single word.
     #[inline(always)]
-    pub(super) fn inexact_lanes(&self) -> u16 {
-        if self.tags == [EXACT; VECTOR] {
-            return 0;
-        }
-        (0..VECTOR).fold(0, |lanes, lane| lanes | u16::from(self.tags[lane] != EXACT) << lane)
+    pub(super) fn inexact_lanes(&self) -> u64 {
+        lanes_where(|lane| self.tags[lane] != EXACT)
     }
 
     /// A lane as floats. They are not finite unless it is a range of floats, or one finite word.
@@ -161,16 +183,36 @@ impl Vector {
 
     #[inline(always)]
     pub(super) fn set_float(&mut self, lane: usize, float: Float, cause: u32) {
-        let Float { low, high, chain } = float;
+        self.set_range(lane, float);
+        self.set_chain(lane, float.chain);
+        self.causes[lane] = cause;
+    }
+
+    /// Makes a lane a range of floats that ends this chain. Its ends and its cause are still to be set.
+    #[inline(always)]
+    pub(super) fn set_chain(&mut self, lane: usize, chain: Chain) {
         self.tags[lane] = FLOATS | chain.kind << TAG_BITS;
-        self.words[0][lane] = low.to_bits();
-        self.words[1][lane] = high.to_bits();
         self.words[2][lane] = chain.below.to_bits();
         self.words[3][lane] = chain.above.to_bits();
-        self.causes[lane] = cause;
         self.counts[lane] = chain.count;
         self.grains[lane] = chain.grain;
         self.exact_lows[lane] = chain.low;
         self.exact_highs[lane] = chain.high;
+    }
+
+    #[inline(always)]
+    pub(super) fn set_range(&mut self, lane: usize, Float { low, high, .. }: Float) {
+        self.words[0][lane] = low.to_bits();
+        self.words[1][lane] = high.to_bits();
+    }
+}
+
+/// A bit for each lane in which `holds`, where mostly it holds in all or in none.
+#[inline(always)]
+pub(super) fn lanes_where(holds: impl Fn(usize) -> bool) -> u64 {
+    match (0..BLOCK).fold(0_u32, |count, lane| count.wrapping_add(holds(lane).into())) {
+        0 => 0,
+        64 => u64::MAX,
+        _ => bits_where(holds),
     }
 }
