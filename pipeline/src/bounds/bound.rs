@@ -204,8 +204,9 @@ impl Bound {
     /// A bound that allows all that either does.
     #[must_use]
     pub fn join(self, other: Self) -> Self {
-        // The lesser cause, so that the order of a join does not show.
-        let cause = self.cause.into_iter().chain(other.cause).min();
+        // The cause of an open bound, and else the lesser, so that the order of a join does not show.
+        let ranked = |bound: Self| Some((bound.form != Form::Any, bound.cause?));
+        let cause = ranked(self).into_iter().chain(ranked(other)).min().map(|(_, cause)| cause);
         let as_floats = self.floats().zip(other.floats());
         let joined = match (self.form, other.form) {
             (own, theirs) if own == theirs => Self::of(own),

@@ -229,7 +229,7 @@ impl<'a> BoundedMachine<'a> {
     fn copy(&mut self, target: Register, source: Register) {
         const VECTORS: usize = BLOCK / VECTOR;
         let vectors = if target.is_uniform() { 1 } else { self.control.vectors };
-        let is_active = |block: &usize| (vectors >> (block * VECTORS)) % (1 << VECTORS) != 0;
+        let is_active = |block: &usize| (vectors >> (block * VECTORS)) & ((1 << VECTORS) - 1) != 0;
         for block in
             (0..self.control.program.lanes / BLOCK).filter(is_active).filter(|_| target != source)
         {

@@ -144,7 +144,7 @@ impl Operation {
         match operator {
             NegateFloat => negated(operand, precision).into(),
             AbsFloat if self.site.role == Role::Length => {
-                let square = operand.multiply(operand, true, precision);
+                let square = operand.times(operand, true, precision).rounded_product(precision);
                 let square = if self.site.is_half { to_halves(square) } else { square };
                 if !square.is_finite() {
                     return Bound::ANY.into();
@@ -247,7 +247,9 @@ impl Operation {
         let product = left.times(right, self.has_one_operand, precision).rounded_product(precision);
         match self.site.role {
             Role::None | Role::Length | Role::Clamp => product,
-            Role::AngleUnit => left.multiply(right.rounded_either_way(precision), false, precision),
+            Role::AngleUnit => left
+                .times(right.rounded_either_way(precision), false, precision)
+                .rounded_product(precision),
             Role::MixStart => {
                 let share = Float::new(1.0 - right.high, 1.0 - right.low);
                 product.in_mix(left, share.magnitude(), precision)
