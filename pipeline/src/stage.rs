@@ -1,7 +1,6 @@
 //! What every kind of shader stage needs to run: its program, its resources and a machine.
 
 use crate::machine::{Halt, Machine, Resources, Turn, Watcher};
-use crate::numbers::Numbers;
 use crate::program::{Buffer, Input, Instruction, Program, Sharing};
 use crate::texture::{Sampler, View};
 use crate::{Bindings, BufferRange, Error, Memory, Shader};
@@ -90,17 +89,16 @@ impl<'a> ThreadResources<'a> {
 
     /// A machine that has run its prologue. `fixed_input` gives the other inputs that never change,
     /// for each lane.
-    pub(crate) fn machine<N: Numbers, W: Watcher>(
+    pub(crate) fn machine<W: Watcher>(
         &self,
-        numbers: N,
         watcher: W,
         turn: &mut impl Turn,
         fixed_input: impl Fn(Input, usize) -> u32,
-    ) -> Result<Machine<'_, N, W>, Error> {
+    ) -> Result<Machine<'_, W>, Error> {
         let Bound { textures, samplers, .. } = self.bound;
         let buffers = self.buffers.iter().map(BufferRange::words).collect();
         let resources = Resources { buffers, textures, samplers };
-        let mut machine = Machine::new(self.program, resources, numbers, watcher)?;
+        let mut machine = Machine::new(self.program, resources, watcher)?;
 
         for &(register, input) in &self.program.code.inputs {
             for (lane, word) in machine.input(register).iter().enumerate() {

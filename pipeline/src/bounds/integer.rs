@@ -2,7 +2,7 @@
 
 use super::Bound;
 use super::bound::{Form, Progression};
-use crate::numbers::{Exact, Numbers};
+use crate::numbers::Exact;
 use crate::program::{Binary, Unary};
 
 impl Bound {

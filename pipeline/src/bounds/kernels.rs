@@ -10,7 +10,7 @@ use super::operations::{Operation, is_wide, negated, reason_of, wider_cause};
 use super::planes::{Planes, lanes_where};
 use super::{Assumption, Assumptions, Cause, Reason};
 use crate::lanes::{BLOCK, Block};
-use crate::numbers::{Exact, Lanewise, Numbers};
+use crate::numbers::{Exact, Lanewise};
 use crate::program::{Binary, Role, Unary};
 
 const SINGLE: Precision = Precision::SINGLE;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::pass::ComputePass;
 use super::pipeline::Compiled;
 use crate::machine::{Mask, Watcher};
-use crate::numbers::Numbers;
 use crate::program::Input;
 use crate::schedule::{Schedule, Worker};
 use crate::stage::{Bound, ThreadResources};
@@ -46,10 +45,9 @@ impl Dispatch {
     }
 
     /// Runs batches until none is left.
-    pub(crate) fn run_batches<N: Numbers>(
+    pub(crate) fn run_batches(
         &self,
         worker: &mut Worker,
-        numbers: N,
         watcher: impl Watcher,
     ) -> Result<(), Error> {
         let stage = &self.compiled.stage;
@@ -57,7 +55,7 @@ impl Dispatch {
         let per_batch = u64::from(self.compiled.workgroups_per_batch);
         let resources = ThreadResources::new(stage, &self.bound)?;
         let fixed_input = |input, lane| self.fixed_input(input, (lane % invocations) as u32);
-        let mut machine = resources.machine(numbers, watcher, worker, fixed_input)?;
+        let mut machine = resources.machine(watcher, worker, fixed_input)?;
 
         while let Some(batch) = worker.claim() {
             let first = batch * per_batch;

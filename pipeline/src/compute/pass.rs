@@ -3,7 +3,6 @@
 use super::dispatch::Dispatch;
 use super::pipeline::ComputePipeline;
 use crate::machine::Nobody;
-use crate::numbers::Exact;
 use crate::{Bindings, Error, Settings};
 
 /// One dispatch of a compute pipeline.
@@ -36,6 +35,6 @@ impl ComputePass {
     /// run. After [`Error::EndlessLoop`] or [`Error::OutOfMemory`], some workgroups have.
     pub fn run(&self, settings: &Settings) -> Result<(), Error> {
         let dispatch = Dispatch::new(self, settings)?;
-        dispatch.schedule().run(move |worker| dispatch.run_batches(worker, Exact::new(), Nobody))
+        dispatch.schedule().run(move |worker| dispatch.run_batches(worker, Nobody))
     }
 }

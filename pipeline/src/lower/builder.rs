@@ -6,7 +6,7 @@
 
 use naga::FastHashMap;
 
-use crate::numbers::{Exact, Numbers};
+use crate::numbers::Exact;
 use crate::program::{
     Address, Binary, Code, Input, Instruction, OUT_OF_BOUNDS, Register, Site, Step, Unary,
 };

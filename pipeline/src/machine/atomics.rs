@@ -4,10 +4,9 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Machine, Turn, Watcher};
-use crate::numbers::Numbers;
 use crate::program::{Atomic, AtomicOperator, Sharing};
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     #[inline(never)]
     pub(super) fn atomic(&self, atomic: &Atomic, turn: &mut dyn Turn) {
         let Atomic { operator, address, sharing, .. } = *atomic;

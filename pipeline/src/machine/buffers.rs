@@ -13,7 +13,6 @@ use super::watcher::Access;
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
 use crate::memory::{read_run, write_run};
-use crate::numbers::Numbers;
 use crate::program::{Address, Instruction, Register};
 
 impl Address {
@@ -24,7 +23,7 @@ impl Address {
     }
 }
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     /// Tells the watcher what `instruction` is about to do to shared memory.
     #[inline(always)]
     pub(super) fn watch(&mut self, step: usize, instruction: &Instruction) {

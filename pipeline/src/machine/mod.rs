@@ -1,7 +1,7 @@
 //! The machine that runs a program on one batch of invocations at a time.
 //!
-//! Its words are plain bits. It is generic over their arithmetic, the [`Numbers`], and over the
-//! [`Watcher`] of its memory. The machine in `bounds` has other words, and shares its [`Control`].
+//! Its words are plain bits, and it is generic over the [`Watcher`] of its memory. The machine in
+//! `bounds` has other words, and shares its [`Control`].
 
 mod atomics;
 mod buffers;
@@ -27,7 +27,7 @@ use self::registers::{Registers, Row, Vectors};
 pub(crate) use self::watcher::{Nobody, Watcher};
 use crate::Error;
 use crate::lanes::{VECTOR, bits_where, lanes_of};
-use crate::numbers::{Lanewise, Numbers};
+use crate::numbers::{Exact, Lanewise};
 use crate::program::{Instruction, Move, OUT_OF_BOUNDS, Program, Register, Site, Step};
 use crate::texture::{Sampler, View};
 
@@ -58,9 +58,9 @@ pub(crate) enum Halt {
 }
 
 /// A program with the registers of one batch.
-pub(crate) struct Machine<'a, N: Numbers, W> {
+pub(crate) struct Machine<'a, W> {
     control: Control<'a>,
-    numbers: N,
+    numbers: Exact,
     watcher: W,
     vectorizer: Vectorizer,
     resources: Resources<'a>,
@@ -69,11 +69,10 @@ pub(crate) struct Machine<'a, N: Numbers, W> {
     private: Registers<u32>,
 }
 
-impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
+impl<'a, W: Watcher> Machine<'a, W> {
     pub(crate) fn new(
         program: &'a Program,
         resources: Resources<'a>,
-        numbers: N,
         watcher: W,
     ) -> Result<Self, Error> {
         let registers = Registers::new(program.vector_count, 0)?;
@@ -83,7 +82,7 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
         let private_vectors = program.interface.private_slots as usize * program.lanes / VECTOR;
         Ok(Self {
             control: Control::new(program),
-            numbers,
+            numbers: Exact::new(),
             watcher,
             vectorizer: Vectorizer::current(),
             resources,
@@ -153,7 +152,7 @@ impl<'a, N: Numbers, W: Watcher> Machine<'a, N, W> {
     }
 }
 
-impl<'a, N: Numbers, W: Watcher> Datapath<'a> for Machine<'a, N, W> {
+impl<'a, W: Watcher> Datapath<'a> for Machine<'a, W> {
     const MAY_DOUBT: bool = false;
 
     #[inline(always)]

@@ -3,13 +3,13 @@
 use super::registers::Row;
 use super::{Machine, Watcher};
 use crate::lanes::{VECTOR, lanes_of};
-use crate::numbers::{Lanewise, Numbers};
+use crate::numbers::Lanewise;
 use crate::program::{Register, Slot};
 
 /// Up to this many options, one pass over the lanes for each is faster than a gather.
 const FEW_OPTIONS: usize = 8;
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     #[inline(always)]
     pub(super) fn pick(&self, result: Register, index: Register, options: &[Register]) {
         let indices = self.row(index);

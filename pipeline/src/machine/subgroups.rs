@@ -2,7 +2,6 @@
 
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, lanes_of};
-use crate::numbers::Numbers;
 use crate::program::{Binary, Register, Scan};
 
 #[derive(Clone, Copy)]
@@ -25,7 +24,7 @@ impl Subgroup {
     }
 }
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     fn subgroups(&self) -> impl Iterator<Item = Subgroup> {
         let size = self.control.program.subgroup_size;
         self.control.active.blocks().flat_map(move |(block, bits)| {

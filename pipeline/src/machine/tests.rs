@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::watcher::Access;
 use super::{Mask, Watcher};
 use crate::compute::Dispatch;
-use crate::numbers::Exact;
 use crate::program::Spaces;
 use crate::{
     Bindings, BufferRange, ComputePass, ComputePipeline, Memory, Resource, Settings, Shader,
@@ -19,7 +18,7 @@ fn run(source: &str, watcher: impl Watcher) -> [u32; 4] {
     bindings.set(0, 0, Resource::Buffer(BufferRange::whole(&memory)));
     let pass = ComputePass::new(&pipeline, bindings, [1, 1, 1]);
     let dispatch = Dispatch::new(&pass, &Settings::default()).unwrap();
-    dispatch.schedule().work_as(0, |worker| dispatch.run_batches(worker, Exact::new(), watcher));
+    dispatch.schedule().work_as(0, |worker| dispatch.run_batches(worker, watcher));
 
     let mut words = [0; 4];
     memory.read(0, bytemuck::cast_slice_mut(&mut words)).unwrap();

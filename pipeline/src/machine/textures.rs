@@ -3,7 +3,7 @@
 use super::registers::Registers;
 use super::{Machine, Watcher};
 use crate::lanes::{BLOCK, Block};
-use crate::numbers::{Lanewise, Numbers};
+use crate::numbers::Lanewise;
 use crate::program::{Detail, Lookup, Register, Texel};
 use crate::texture::{self, Lookups, TexelAddresses};
 
@@ -51,7 +51,7 @@ fn write_texels(
     }
 }
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     #[inline(never)]
     pub(super) fn load_texel(&self, texel: &Texel, results: [Register; 4]) {
         let view = &self.resources.textures[texel.texture as usize];

@@ -2,10 +2,9 @@
 
 use super::{Machine, Watcher};
 use crate::lanes::{VECTOR, lanes_of};
-use crate::numbers::Numbers;
 use crate::vary::{MAX_OPERANDS, Varied};
 
-impl<N: Numbers, W: Watcher> Machine<'_, N, W> {
+impl<W: Watcher> Machine<'_, W> {
     #[inline(never)]
     pub(super) fn varied(&self, varied: &Varied) {
         let results = self.row(varied.result);

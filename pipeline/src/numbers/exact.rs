@@ -2,10 +2,10 @@
 
 use refrast_reference::simd::Vectorizer;
 
-use super::{Lanewise, Numbers, operations};
+use super::{Lanewise, operations};
 use crate::program::{Binary, Unary};
 
-/// Numbers that are their bits and nothing more.
+/// The reference's arithmetic.
 #[derive(Clone, Copy)]
 pub(crate) struct Exact {
     vectorizer: Vectorizer,
@@ -15,16 +15,14 @@ impl Exact {
     pub(crate) fn new() -> Self {
         Self { vectorizer: Vectorizer::current() }
     }
-}
 
-impl Numbers for Exact {
     #[inline(always)]
-    fn unary(&self, operator: Unary, lanes: impl Lanewise<u32, 1>) {
+    pub(crate) fn unary(&self, operator: Unary, lanes: impl Lanewise<u32, 1>) {
         operations::unary(self.vectorizer, operator, lanes);
     }
 
     #[inline(always)]
-    fn binary(&self, operator: Binary, lanes: impl Lanewise<u32, 2>) {
+    pub(crate) fn binary(&self, operator: Binary, lanes: impl Lanewise<u32, 2>) {
         operations::binary(self.vectorizer, operator, lanes);
     }
 }

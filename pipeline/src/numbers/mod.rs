@@ -1,6 +1,4 @@
-//! The arithmetic that a program can run on.
-//!
-//! The machine knows control flow and memory, and asks a [`Numbers`] for each operation.
+//! What each operator does to plain words.
 
 mod exact;
 mod operations;
@@ -8,8 +6,6 @@ mod scalar;
 
 pub(crate) use exact::Exact;
 pub(crate) use scalar::canonical;
-
-use crate::program::{Binary, Unary};
 
 /// The `K` operands and the result of one instruction, in each of its lanes.
 ///
@@ -33,13 +29,4 @@ impl<W: Copy, const K: usize> Lanewise<W, K> for &mut [W; K] {
         let operands = *self;
         operation(operands.each_ref().map(std::slice::from_ref), &mut self[..1]);
     }
-}
-
-/// What the operators do to words.
-///
-/// The machine is compiled for each SIMD level, which reaches only the methods that are inlined.
-pub(crate) trait Numbers {
-    fn unary(&self, operator: Unary, lanes: impl Lanewise<u32, 1>);
-
-    fn binary(&self, operator: Binary, lanes: impl Lanewise<u32, 2>);
 }

@@ -9,7 +9,6 @@ use super::merge::{Merger, Outputs};
 use crate::Error;
 use crate::lanes::{BLOCK, VECTOR};
 use crate::machine::{Machine, Mask, Nobody};
-use crate::numbers::Exact;
 use crate::program::{FragmentOutput, Input};
 use crate::schedule::{WholeTurn, Worker};
 use crate::stage::{Stage, ThreadResources};
@@ -19,7 +18,7 @@ pub(super) struct Shader<'a> {
     drawing: &'a Drawing,
     tests: &'a Tests<'a>,
     stage: &'a Stage,
-    machine: Machine<'a, Exact, Nobody>,
+    machine: Machine<'a, Nobody>,
     outputs: Outputs<'a>,
     merger: Merger<'a>,
     pub(super) samples_passed: u64,
@@ -38,7 +37,7 @@ impl<'a> Shader<'a> {
             drawing,
             tests,
             stage,
-            machine: resources.machine(Exact::new(), Nobody, turn, |_, lane| lane as u32)?,
+            machine: resources.machine(Nobody, turn, |_, lane| lane as u32)?,
             outputs: Outputs(&resources.own[0]),
             merger: Merger::new(drawing),
             samples_passed: 0,

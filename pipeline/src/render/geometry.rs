@@ -9,7 +9,6 @@ use refrast_reference::raster::QuadBatch;
 use super::draw::Drawing;
 use crate::Error;
 use crate::machine::{Mask, Nobody};
-use crate::numbers::Exact;
 use crate::program::{GRAPHICS_LANES, Input, VertexInput};
 use crate::schedule::{WholeTurn, Worker};
 use crate::stage::ThreadResources;
@@ -50,8 +49,7 @@ pub(super) fn set_up_chunks(
     let linked = &*drawing.draw.pipeline.0;
     let stride = linked.vertex_stride();
     let resources = ThreadResources::new(&linked.vertex, &drawing.vertex_resources)?;
-    let mut machine =
-        resources.machine(Exact::new(), Nobody, &mut WholeTurn(worker), |_, lane| lane as u32)?;
+    let mut machine = resources.machine(Nobody, &mut WholeTurn(worker), |_, lane| lane as u32)?;
 
     while let Some(chunk) = worker.claim() {
         let first = chunk as usize * chunk_size;
