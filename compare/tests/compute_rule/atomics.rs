@@ -163,3 +163,33 @@ fn what_an_exchange_returns_is_open() {
     assert!(job.judge_edited("head", |head| head[0] = 3u32).passed());
     assert!(!job.judge_edited("head", |head| head[0] = 500u32).passed());
 }
+
+/// A list of the `value` of each invocation, where `either` is a boolean that rounding decides.
+fn list_of(value: &str, workgroups: u32) -> Job {
+    let source = format!(
+        "@group(0) @binding(0) var<storage, read_write> count: array<atomic<u32>>;
+        @group(0) @binding(1) var<storage, read_write> list: array<u32>;
+        @compute @workgroup_size(2) fn main(@builtin(global_invocation_id) id: vec3u) {{
+            let three = f32(arrayLength(&count) + 2u);
+            let either = 1.0 / three * three < 1.0;
+            list[atomicAdd(&count[0], 1u)] = {value};
+        }}"
+    );
+    Job::new(&source, workgroups)
+        .with("count", vec![0u32])
+        .with("list", vec![0u32; 2 * workgroups as usize])
+}
+
+#[test]
+fn a_record_gives_way_to_one_that_fits_only_its_place() {
+    let job = list_of("select(5u, 6u, either && id.x == 0u)", 1);
+    let admits = |words: [u32; 2]| job.judge_edited("list", |list| *list = words.into()).passed();
+    assert_eq!([[5, 6], [6, 5], [5, 5], [6, 6]].map(admits), [true, true, true, false]);
+}
+
+#[test]
+fn a_long_list_of_equal_records_is_judged_to_the_last() {
+    let job = list_of("7u", 20_000);
+    job.judge_reference().assert_passed_conclusively();
+    assert!(!job.judge_edited("list", |list| list[39_999] = 0u32).passed());
+}
