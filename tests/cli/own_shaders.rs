@@ -226,3 +226,23 @@ fn a_bad_draw_is_refused_with_its_cause() {
         here.run("eval draw.toml -o out", 2).warns(parts);
     }
 }
+
+#[test]
+fn a_model_fills_the_attributes_of_its_names() {
+    let here = Workspace::new();
+    here.write("half.obj", "v -1 -1 0.5\nv 1 -1 0.5\nv 1 1 0.5\nf 1 2 3\n");
+    here.write(
+        "draw.toml",
+        "stage = 'draw'
+        inputs.'*' = 'half.obj'
+        [params]
+        width = 2
+        height = 2
+        wgsl = '''@vertex fn place(@location(0) position: vec3f) -> @builtin(position) vec4f {
+            return vec4(position, 1.0);
+        }'''",
+    );
+    here.run("eval draw.toml -o out", 0);
+    let depth = here.load("out/depth.npy").to_grid::<f32>("depth").unwrap();
+    assert_eq!([depth[(0, 0)], depth[(1, 1)]], [1.0, 0.5]);
+}

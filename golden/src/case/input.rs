@@ -57,7 +57,9 @@ impl<'a> Resolver<'a> {
 
         let mut arrays = Arrays::new();
         for port in ports {
-            if let Some(array) = offered.get(&port.name) {
+            // An attribute such as `position` takes a model's `positions`.
+            let plural = || port.declaration.as_ref().and(offered.get(&format!("{}s", port.name)));
+            if let Some(array) = offered.get(&port.name).or_else(plural) {
                 arrays.insert(&port.name, array.clone());
             }
         }

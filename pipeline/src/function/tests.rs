@@ -65,4 +65,6 @@ fn a_wrong_name_or_type_is_refused_with_the_right_one() {
     let error = function("mirror").call::<u32, u32>(1).unwrap_err().to_string();
     assert_eq!(error, "`mirror` takes (hit.found: u32 [2], hit.at: i32 [2]), but `u32` is (u32)");
     assert!(function("seven").call::<(), u32>(()).is_err());
+    let error = Function::from_wgsl("fn slope(x: f32) -> f32 { return dpdx(x); }", "slope");
+    assert!(error.unwrap_err().to_string().starts_with("a compute shader cannot call `slope`"));
 }

@@ -49,7 +49,15 @@ impl Interface {
             return Err(no_such_function(module, name));
         };
         let caller = on_large_stack(|| Writer::new(module).entry_point(&module.functions[handle]))?;
-        let whole = Shader::from_named_wgsl(name, &format!("{source}\n{caller}"))?;
+        let whole =
+            Shader::from_named_wgsl(name, &format!("{source}\n{caller}")).map_err(|error| {
+                match error {
+                    Error::Shader(cause) => {
+                        Error::Shader(format!("a compute shader cannot call `{name}`:\n{cause}"))
+                    }
+                    other => other,
+                }
+            })?;
         let mut interface = Self::of_compute(&whole, Some(&format!("{PREFIX}main")))?;
 
         // Give the caller's variables the function's own names and declaration.
@@ -94,6 +102,9 @@ impl Interface {
 }
 
 fn no_such_function(module: &Module, name: &str) -> Error {
+    if module.entry_points.iter().any(|entry| entry.name == name) {
+        return Error::Shader(format!("`{name}` is an entry point, which nothing can call"));
+    }
     let names = module.functions.iter().filter_map(|(_, function)| function.name.as_ref());
     let names: Vec<_> = names.map(|name| format!("`{name}`")).collect();
     Error::Shader(match names.is_empty() {
