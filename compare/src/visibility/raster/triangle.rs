@@ -59,7 +59,10 @@ impl Triangle {
     pub fn new(window: &Window, vertices: &Vertices) -> Result<Self, NoOutline> {
         let Vertices { middles, radii, .. } = *vertices;
         let crossed = vertices.crossed();
-        let clipped = crossed != 0;
+        let doubts = [0, 1, 2].map(|vertex| window.doubt(middles[vertex], radii[vertex]));
+        let doubt = doubts[0].max(doubts[1]).max(doubts[2]);
+        // The outline of a clipped triangle is in doubles, and so serves for any doubt.
+        let clipped = crossed != 0 || !is_snappable(window, doubt);
 
         // Clip generously, to find all that any rasterizer may keep.
         let cut_error = if clipped { window.clip_error(middles) } else { DVec4::ZERO };
@@ -86,7 +89,6 @@ impl Triangle {
         let determinant = a.dot(edges[0]);
 
         // Find the outline, and the `farthest` that any corner may move, in pixels.
-        let doubts = [0, 1, 2].map(|vertex| window.doubt(middles[vertex], radii[vertex]));
         let mut own_window = *window;
         let outline;
         let motion;
@@ -112,10 +114,6 @@ impl Triangle {
             let pieces = Pieces::new(window, vertices, edges, shift);
             motion = Motion::Clipped { shift, greatest_inverse_w: 1.0 / least_w, pieces };
         } else {
-            let doubt = doubts[0].max(doubts[1]).max(doubts[2]);
-            if !is_snappable(window, doubt) {
-                return Err(NoOutline::Unbounded);
-            }
             own_window = window.loosened(doubt);
             let snapped = Snapped::new(window, [points[0], points[1], points[2]], doubts);
             farthest = snapped.shift + window.rounding();

@@ -16,7 +16,7 @@ use self::runner::BoundedStage;
 pub use self::vertices::{Primitive, Vertices};
 use super::{Bound, Cause, Origin, Reason, Steps};
 use crate::lower::{FragmentTraits, Linkage};
-use crate::program::{GRAPHICS_LANES, Site};
+use crate::program::GRAPHICS_LANES;
 use crate::render::{Compiled, Draw, RenderState};
 use crate::{Error, Memory, Settings};
 
@@ -36,7 +36,7 @@ pub struct BoundedDraw<'a> {
     unknown: Option<Cause>,
 }
 
-/// The step that stands for the rasterizer. Its place is the vertex shader as a whole.
+/// The step that stands for the rasterizer. Its place is where the vertex shader computes its depth.
 const RASTERIZER_STEP: u32 = 0;
 
 impl<'a> BoundedDraw<'a> {
@@ -67,7 +67,7 @@ impl<'a> BoundedDraw<'a> {
 
         // Step 2: number the steps that stand for no instruction.
         let mut steps = Steps::default();
-        steps.push_sites(&vertex, vec![Site::default()]);
+        steps.push_sites(&vertex, vec![vertices::depth_site(&vertex.program).unwrap_or_default()]);
         let mut first_return = 0;
         let mut unknown = None;
         if let Some(stage) = &fragment {

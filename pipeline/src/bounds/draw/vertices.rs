@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use super::BoundedDraw;
 use crate::Error;
 use crate::bounds::{Assumptions, Bound};
-use crate::program::{Buffer, GRAPHICS_LANES, Input, Instruction, VertexInput};
+use crate::program::{
+    Buffer, GRAPHICS_LANES, Input, Instruction, Program, Register, Site, Step, VertexInput,
+};
 
 /// The most primitives of a draw that is judged. All their vertices are kept.
 const MOST_PRIMITIVES: usize = 1 << 24;
@@ -100,7 +102,8 @@ impl BoundedDraw<'_> {
         }
         Ok(Vertices {
             primitives,
-            is_on_far_plane: self.is_on_far_plane(),
+            is_on_far_plane: position_store(&self.vertex.stage.program)
+                .is_some_and(|(_, [z, w])| z == w),
             assumptions,
             words,
             stride,
@@ -135,16 +138,22 @@ impl BoundedDraw<'_> {
         }
         Ok(runner.assumptions())
     }
+}
 
-    /// Whether the position is stored with one register for both z and w.
-    fn is_on_far_plane(&self) -> bool {
-        let program = &self.vertex.stage.program;
-        program.code.body.iter().any(|step| match &step.instruction {
-            Instruction::Store { address, values } if address.offset == 0 => {
-                let buffer = &program.interface.buffers[address.buffer as usize];
-                matches!((buffer, &values[..]), (Buffer::Varyings, [_, _, z, w]) if z == w)
-            }
-            _ => false,
-        })
-    }
+/// The place in a vertex shader's body where it stores its position, and the registers of z and w.
+fn position_store(program: &Program) -> Option<(usize, [Register; 2])> {
+    program.code.body.iter().enumerate().find_map(|(place, step)| {
+        let Instruction::Store { address, values } = &step.instruction else { return None };
+        match (&program.interface.buffers[address.buffer as usize], address.offset, &values[..]) {
+            (Buffer::Varyings, 0, &[_, _, z, w]) => Some((place, [z, w])),
+            _ => None,
+        }
+    })
+}
+
+/// The last operation of a vertex shader that gives the z of its position, if there is one.
+pub(super) fn depth_site(program: &Program) -> Option<Site> {
+    let (place, [z, _]) = position_store(program)?;
+    let gives_z = |step: &&Step| step.instruction.clone().results_mut().contains(&z);
+    program.code.body[..place].iter().rfind(gives_z).map(|step| step.site)
 }
