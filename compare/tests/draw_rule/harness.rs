@@ -90,8 +90,9 @@ impl Case {
 
     /// What the pipeline draws.
     pub fn outputs(&self) -> Arrays {
-        let draw = self.draw();
+        let mut draw = self.draw_with(&self.options);
         draw.run(&Settings::default()).unwrap();
+        draw.pipeline = self.draw().pipeline;
         read(&draw)
     }
 
@@ -114,8 +115,12 @@ impl Case {
         self.judge(&self.outputs())
     }
 
-    /// The draw, with cleared attachments.
+    /// The draw on the plain pipeline, with cleared attachments.
     pub fn draw(&self) -> Draw {
+        self.draw_with(&Options::default())
+    }
+
+    fn draw_with(&self, options: &Options) -> Draw {
         let shader = Shader::from_wgsl(&self.source).unwrap_or_else(|error| panic!("{error}"));
         let entry = |name| EntryPoint { shader: &shader, name: Some(name), constants: &[] };
         let fragment = self.fragment.map(entry);
@@ -123,7 +128,7 @@ impl Case {
             entry(self.vertex),
             fragment,
             self.state.clone(),
-            &self.options,
+            options,
         );
 
         // The geometry and the resources.

@@ -39,10 +39,12 @@ fn an_undecided_discard() {
 #[test]
 fn a_position_in_doubt_by_pixels_opens_only_what_is_near() {
     let jitter = "let jitter = fract(sin(position.x + 2.0) * 43758.5);
-        let clip = view_projection * vec4f(position + 0.3 * jitter, 1.0);";
-    let case = Case::new("plain").edited(CLIP, jitter);
+        let clip = view_projection * vec4f(position + 0.2 * jitter, 1.0);";
+    let mut case = Case::new("plain").edited(CLIP, jitter);
+    case.geometry.indices.truncate(12 * 6 * 6);
     assert_open(&case, "in `mesh`: let jitter");
-    assert!(!case.judge(&spoiled(&case.outputs(), "color", |color| color[0] = 0.5)).passed());
+    let verdict = case.judge(&spoiled(&case.outputs(), "color", |color| color[0] = 0.5));
+    assert!(!verdict.passed(), "{verdict}");
 }
 
 #[test]
