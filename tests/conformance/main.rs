@@ -5,6 +5,7 @@ mod bezier;
 mod crowd_chain;
 mod cull;
 mod displacement;
+mod draw;
 mod frames;
 mod generated;
 mod hair;
@@ -61,6 +62,7 @@ const MODULES: &[(&str, &[harness::Test])] = &[
     ("runner", runner::TESTS),
     ("frames", frames::TESTS),
     ("displacement", displacement::TESTS),
+    ("draw", draw::TESTS),
     ("navigation", navigation::TESTS),
     ("varied", varied::TESTS),
 ];

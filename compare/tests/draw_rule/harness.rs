@@ -124,12 +124,8 @@ impl Case {
         let shader = Shader::from_wgsl(&self.source).unwrap_or_else(|error| panic!("{error}"));
         let entry = |name| EntryPoint { shader: &shader, name: Some(name), constants: &[] };
         let fragment = self.fragment.map(entry);
-        let pipeline = RenderPipeline::with_options(
-            entry(self.vertex),
-            fragment,
-            self.state.clone(),
-            options,
-        );
+        let pipeline =
+            RenderPipeline::with_options(entry(self.vertex), fragment, self.state.clone(), options);
 
         // The geometry and the resources.
         let Geometry { positions, normals, uvs, indices } = &self.geometry;

@@ -38,7 +38,7 @@ fn an_undecided_discard() {
 
 #[test]
 fn a_position_in_doubt_by_pixels_opens_only_what_is_near() {
-    let jitter = "let jitter = fract(sin(position.x + 2.0) * 43758.5);
+    let jitter = "let jitter = saturate(fract(sin(position.x + 2.0) * 43758.5));
         let clip = view_projection * vec4f(position + 0.2 * jitter, 1.0);";
     let mut case = Case::new("plain").edited(CLIP, jitter);
     case.geometry.indices.truncate(12 * 6 * 6);

@@ -182,6 +182,6 @@ fn what_cannot_be_judged_is_an_error() {
     assert_eq!(multisampled.try_judge(&outputs).unwrap_err().kind(), InputErrorKind::Shape);
     let signed = case.clone().with(|case| case.colors = vec![Format::Rgba8Snorm]);
     assert!(signed.try_judge(&outputs).unwrap_err().to_string().contains("signed codes"));
-    outputs.remove("depth");
+    outputs.remove("color");
     assert_eq!(case.try_judge(&outputs).unwrap_err().kind(), InputErrorKind::Missing);
 }
