@@ -95,7 +95,7 @@ fn load(case: &Case) -> Result<Box<dyn Job>, InputError> {
         Some(for_calls) => for_calls,
         None => workgroups(params)?,
     };
-    let outputs = outputs(&resources);
+    let outputs = Output::all(&resources);
     if outputs.is_empty() {
         let cause = "writes no buffer and no texture, and returns nothing, so it has no output";
         return Err(InputError::new("shader", cause));
@@ -139,31 +139,6 @@ fn workgroups(params: &Params) -> Result<[u32; 3], InputError> {
     Ok(workgroups)
 }
 
-/// Each array that the shader can write.
-pub(super) fn outputs(resources: &Resources) -> Vec<Output> {
-    let mut outputs = Vec::new();
-    for bound in resources.variables().iter().filter(|bound| bound.variable.is_writable()) {
-        match &bound.contents {
-            Contents::Buffer { members, .. } => {
-                outputs.extend(members.iter().cloned().map(Output::Buffer));
-            }
-            Contents::Texture { texture, shape, .. } => {
-                let format = texture.descriptor().format;
-                outputs.push(Output::Texture {
-                    name: bound.variable.name.clone(),
-                    group: bound.variable.group,
-                    binding: bound.variable.binding,
-                    scalar: format.scalar(),
-                    shape: shape.clone(),
-                    channels: format.channels(),
-                });
-            }
-            _ => {}
-        }
-    }
-    outputs
-}
-
 impl Compute {
     fn pass(&self, resources: &Resources) -> ComputePass {
         let mut pass = ComputePass::new(&self.pipeline, resources.bindings(), self.workgroups);
@@ -198,7 +173,7 @@ impl Job for Compute {
 
     fn judge(&self, candidate: &Arrays) -> Result<Verdict, InputError> {
         let resources = self.program.resources()?;
-        judge(&self.pass(&resources), &outputs(&resources), candidate)
+        judge(&self.pass(&resources), &Output::all(&resources), candidate)
     }
 
     /// The textures that the shader writes, or without any a plot of each buffer.

@@ -149,8 +149,8 @@ impl<'a> Tally<'a> {
                 self.judge_element(sample, state, open, place, channel);
             }
             // With a stencil test, a fragment that fails may write too.
-            let is_stencil = output.kind == Kind::Stencil;
-            if !is_written && !(is_stencil && self.is_stencil_changed(sample)) {
+            let is_changed = output.kind == Kind::Stencil && self.is_stencil_changed(sample);
+            if !is_written && !is_changed {
                 self.elements[place].check.note_unwritten(output.channels() as u64);
             }
         }
