@@ -32,6 +32,7 @@ pub(crate) struct Field {
 
 impl Field {
     pub(crate) const UNORM8: Self = Self { code: Code::Unorm, word: 0, shift: 0, bits: 8 };
+    pub(crate) const FLOAT32: Self = Self { code: Code::Float, word: 0, shift: 0, bits: 32 };
 
     /// As many ones as the field has bits.
     #[inline(always)]

@@ -13,6 +13,9 @@ use crate::texture::{Address, Code, Field, FilterMode, Sampler, View, ViewDimens
 /// The most layers that one lookup reads. Beyond that it gets all that the format holds.
 const MAX_LAYERS: u32 = 16;
 
+/// The most blends on the way to a result: along three axes, between levels, and among probes.
+const MAX_BLENDS: f64 = 5.0;
+
 /// An operand that may be NaN or infinite. We take it that it then acts as some number.
 const UNKNOWN: Range = [f32::MIN as f64, f32::MAX as f64];
 
@@ -233,7 +236,13 @@ impl Sampling<'_> {
     /// All that a `channel` may be anywhere.
     fn anything(&self, channel: usize) -> Bound {
         let Some(field) = self.field(channel) else {
-            return Bound::exact(self.reader.view.constant(channel));
+            let constant = self.reader.view.constant(channel);
+            if self.lookup.gather.is_some() {
+                return Bound::exact(constant);
+            }
+            let value = f64::from(f32::from_bits(constant));
+            let error = MAX_BLENDS * blend_step(Field::FLOAT32, value);
+            return Bound::between(value - error, value + error);
         };
         limits(field).map_or(Bound::ANY, |[low, high]| Bound::between(low, high))
     }
@@ -241,7 +250,8 @@ impl Sampling<'_> {
     /// The `exact` blends of a `channel`, each of which may lose a step of the format.
     fn rounded(&self, channel: usize, exact: Range) -> Bound {
         let touched = self.reader.touched[channel];
-        let Some(field) = self.field(channel) else { return self.anything(channel) };
+        // A sampler may blend a constant too, as lavapipe does at the corners of a cube.
+        let field = self.field(channel).unwrap_or(Field::FLOAT32);
         let largest = magnitude(touched);
         if !largest.is_finite() {
             return Bound::ANY;
