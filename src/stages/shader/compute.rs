@@ -6,7 +6,7 @@ use refrast_golden::generate::shader::GENERATORS;
 use refrast_golden::{Case, DeclaredInput, Params, Signature};
 use refrast_gpu::{self as gpu, Gpu};
 use refrast_pipeline::limits::SUBGROUP_SIZE;
-use refrast_pipeline::reflect::{Contents, Interface, Resources};
+use refrast_pipeline::reflect::{Interface, Resources};
 use refrast_pipeline::{ComputePass, ComputePipeline, Options, Settings, Shader};
 use refrast_reference::{Arrays, InputError, validate};
 
