@@ -23,8 +23,11 @@ impl Accuracy {
     fn exponential(&mut self, x: Interval, function: fn(f64) -> f64) -> Option<Interval> {
         let float = self.float;
         let exact = float.rounded(x.map(function))?;
+        // Within a range, an argument up to 2ε from an end may have the same floats around its power.
+        let reach = if x.low < x.high { 2.0 * float.epsilon } else { 0.0 };
         // Below −256 every power is 0 to within the least subnormal, whose error would grow forever.
-        let counts = [x.low, x.high].map(|end| self.exponential_ulps(end.max(-256.0)));
+        let counts =
+            [x.low, x.high].map(|end| self.exponential_ulps(end.max(-256.0).abs() + reach));
         let mut allowed = float.widened_by_ulps(exact, counts);
         if exact.low <= float.tiny {
             // WGSL's error grows with |x| while the ULP shrinks no more, so it would allow exp(−10³⁰)
