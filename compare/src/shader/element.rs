@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use refrast_pipeline::Place;
 use refrast_pipeline::bounds::{Assumptions, Bound, Cause, Origin, Reason, Steps};
 use refrast_pipeline::reflect::MemberScalar;
 use refrast_reference::InputError;
@@ -199,7 +200,7 @@ impl<'a> Elements<'a> {
         }
         if let Some(worst) = &mut check.worst {
             worst.written_at = Some(match self.worst_origin {
-                Some(origin) => self.steps.of_origin(origin).to_string(),
+                Some(origin) => line(&self.steps.of_origin(origin)),
                 None => "no line of the shader, so it must stay as it was".into(),
             });
         }
@@ -212,8 +213,11 @@ impl<'a> Elements<'a> {
             let mut open_cause =
                 cause.map_or(OpenCause::UNBOUNDED, |cause| open_cause(cause.reason()));
             if let Some(cause) = cause {
-                open_cause.reason =
-                    Cow::Owned(format!("{}; at {}", open_cause.reason, self.steps.of_cause(cause)));
+                open_cause.reason = Cow::Owned(format!(
+                    "{}; at {}",
+                    open_cause.reason,
+                    line(&self.steps.of_cause(cause))
+                ));
             }
             let element = format!("{}{:?}", check.output, check.index_of(offset));
             check.open_element = Some(format!("{element} may be {}", describe(self.scalar, bound)));
@@ -233,6 +237,15 @@ pub(crate) fn verdict(checks: Vec<Check>, assumptions: Assumptions) -> Verdict {
 /// The error for a pass that cannot be run on bounds.
 pub(crate) fn refusal(error: refrast_pipeline::Error) -> InputError {
     InputError::new("shader", error.to_string())
+}
+
+/// A place, worded to follow "at". What an entry point only passes on has no line.
+fn line(place: &Place) -> String {
+    if place.line.is_some() {
+        place.to_string()
+    } else {
+        format!("the end of `{}`", place.function)
+    }
 }
 
 fn open_cause(reason: Reason) -> OpenCause {

@@ -151,12 +151,18 @@ impl Kernel<'_, 2> {
                 |x, y| x.plus(y, SINGLE),
                 sum,
             ),
-            SubtractFloat => self.chain(
-                reason,
-                #[inline(always)]
-                |x, y| x.plus(y.negated(), SINGLE),
-                sum,
-            ),
+            SubtractFloat => {
+                let is_fraction = operation.site.role == Role::Fraction;
+                let is_undecided = |lane| right.float(lane).low < right.float(lane).high;
+                let floors = if is_fraction { lanes_where(is_undecided) } else { 0 };
+                floors
+                    | self.chain(
+                        reason,
+                        #[inline(always)]
+                        |x, y| x.plus(y.negated(), SINGLE),
+                        sum,
+                    )
+            }
             MultiplyFloat if operation.site.role == Role::None => self.chain(
                 reason,
                 #[inline(always)]

@@ -216,6 +216,12 @@ impl Operation {
             (AddFloat, Some((left, right))) => {
                 left.plus(right, precision).rounded_sum(precision).into()
             }
+            // Ranges forget that the floor is that of the value itself.
+            (SubtractFloat, Some((_, floor)))
+                if self.site.role == Role::Fraction && floor.low < floor.high =>
+            {
+                return Bound::of_floats([0.0, 1.0]).or_cause(right.bound.cause()).into();
+            }
             (SubtractFloat, Some((left, right))) => {
                 left.plus(right.negated(), precision).rounded_sum(precision).into()
             }
@@ -246,7 +252,7 @@ impl Operation {
     pub(super) fn multiply(&self, left: Float, right: Float, precision: Precision) -> Float {
         let product = left.times(right, self.has_one_operand, precision).rounded_product(precision);
         match self.site.role {
-            Role::None | Role::Length | Role::Clamp => product,
+            Role::None | Role::Length | Role::Clamp | Role::Fraction => product,
             Role::AngleUnit => left
                 .times(right.rounded_either_way(precision), false, precision)
                 .rounded_product(precision),

@@ -96,6 +96,8 @@ pub(crate) enum Role {
     Length,
     /// In `clamp`, the `min` and the `max`, for which WGSL also allows a median.
     Clamp,
+    /// In `fract`, the difference of a value and its floor.
+    Fraction,
 }
 
 /// What the numbers in a program's instructions stand for.

@@ -31,7 +31,7 @@ pub(super) fn apply(
         Trunc => arithmetic.builder.unary(Unary::Trunc, x),
         Fract => {
             let floor = arithmetic.builder.unary(Unary::Floor, x);
-            arithmetic.subtract(x, floor)
+            with_role(arithmetic, Role::Fraction, |arithmetic| arithmetic.subtract(x, floor))
         }
         QuantizeToF16 => arithmetic.builder.unary(Unary::RoundToHalf, x),
         Ldexp => arithmetic.binary(Binary::Ldexp, x, y),
