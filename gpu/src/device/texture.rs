@@ -145,7 +145,7 @@ impl Gpu {
 
         // A copy pads each row to 256 bytes. It goes in bands of rows, each of which fits one buffer.
         let pitch = row_size.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
-        let band_rows = self.max_elements::<u8>() / pitch;
+        let band_rows = (self.max_elements::<u8>() / pitch).max(1);
         let mut grid = Grid::filled(width, height, T::zeroed());
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(grid.cells_mut());
         for (band, rows) in bytes.chunks_mut(band_rows * row_size).enumerate() {

@@ -24,6 +24,8 @@ pub(super) struct Matching<'a> {
     taken_prefixes: HashMap<*const [Found], usize>,
     /// The records that searches have reached in vain. They stay useless until any record moves.
     reached: HashSet<usize>,
+    /// For the words of a key, those that have not yet led to such a record.
+    unexplored: HashMap<*const [Found], Vec<Found>>,
 }
 
 impl<'a> Matching<'a> {
@@ -40,6 +42,7 @@ impl<'a> Matching<'a> {
             takers: HashMap::new(),
             taken_prefixes: HashMap::new(),
             reached: HashSet::new(),
+            unexplored: HashMap::new(),
         };
         for &record in records {
             match matching.free_place(record) {
@@ -93,8 +96,13 @@ impl<'a> Matching<'a> {
         let mut displaced_by = HashMap::new();
         while let Some(record) = queue.pop_front() {
             for key in graph.keys(&graph.bounds.records()[record]) {
-                for &found in key.words {
-                    let Some(placement) = self.placement(record, key, found) else { continue };
+                let words = self.unexplored.remove(&(key.words as *const _));
+                let mut unexplored = Vec::new();
+                for found in words.unwrap_or_else(|| key.words.to_vec()) {
+                    let Some(placement) = self.placement(record, key, found) else {
+                        unexplored.push(found);
+                        continue;
+                    };
                     let Some(&taker) = self.takers.get(&placement.slot) else {
                         return self.move_chain(placement, &displaced_by);
                     };
@@ -103,6 +111,7 @@ impl<'a> Matching<'a> {
                         queue.push_back(taker);
                     }
                 }
+                self.unexplored.insert(key.words, unexplored);
             }
         }
     }
@@ -115,5 +124,6 @@ impl<'a> Matching<'a> {
             next = displaced_by.get(&placement.record).copied();
         }
         self.reached.clear();
+        self.unexplored.clear();
     }
 }
