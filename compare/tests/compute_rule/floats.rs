@@ -116,7 +116,7 @@ fn an_open_element_names_the_line_and_the_reason() {
         assert_says(&verdict, words);
     };
     let hash = "let wave = sin(x.x * 12.9898);\n y = fract(wave * 43758.5453);";
-    opened_by(hash, random_inputs(50, 0.2), &["sine hash", "line 5", "let wave", "0.0 to 1.0"]);
+    opened_by(hash, random_inputs(50, 0.2), &["sine hash", "line 5", "let wave", " to 1.0,"]);
     let cancellation = "let far = x.x * x.y;\n let gap = far - x.z;\n y = gap * 2.0;";
     opened_by(cancellation, vec![[3e4, 3333.333, 1e8, 0.0]], &["cancel", "line 6"]);
     let threshold = "let third = x.x / x.y;\n if third * x.y < x.x { y = 1.0; }";

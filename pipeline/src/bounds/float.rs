@@ -39,7 +39,7 @@ pub(super) struct Chain {
 pub(super) struct Precision {
     /// One ulp is at most this share of a value.
     pub(super) epsilon: f64,
-    least_normal: f32,
+    pub(super) least_normal: f32,
     greatest: f32,
     /// The bits of an `f64` that it lacks.
     surplus_bits: u64,

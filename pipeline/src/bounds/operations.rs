@@ -216,11 +216,14 @@ impl Operation {
             (AddFloat, Some((left, right))) => {
                 left.plus(right, precision).rounded_sum(precision).into()
             }
-            // Ranges forget that the floor is that of the value itself.
-            (SubtractFloat, Some((_, floor)))
+            // Ranges forget that the floor is that of the value itself. Only a negative subnormal can
+            // give less than 0, if it is flushed in the floor alone.
+            (SubtractFloat, Some((value, floor)))
                 if self.site.role == Role::Fraction && floor.low < floor.high =>
             {
-                return Bound::of_floats([0.0, 1.0]).or_cause(right.bound.cause()).into();
+                let tiny = precision.least_normal;
+                let least = if value.high > -tiny { value.low.clamp(-tiny, 0.0) } else { 0.0 };
+                return Bound::of_floats([least, 1.0]).or_cause(right.bound.cause()).into();
             }
             (SubtractFloat, Some((left, right))) => {
                 left.plus(right.negated(), precision).rounded_sum(precision).into()
