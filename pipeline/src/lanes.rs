@@ -39,3 +39,25 @@ pub(crate) fn bits_where(holds: impl Fn(usize) -> bool) -> u64 {
     }
     u64::from(lower) | u64::from(upper) << (BLOCK / 2)
 }
+
+/// As [`bits_where`], for a `condition` that mostly holds in all lanes or in none.
+#[inline(always)]
+pub(crate) fn lanes_where(condition: impl Fn(usize) -> bool) -> u64 {
+    // Mostly the lanes agree, and to count them is faster than to collect them.
+    let count = (0..BLOCK).fold(0u32, |count, lane| count.wrapping_add(condition(lane).into()));
+    if count.is_multiple_of(BLOCK as u32) {
+        return if count == 0 { 0 } else { u64::MAX };
+    }
+
+    // The product moves the low bit of each of eight bytes into the top byte.
+    const COLLECT: u64 = 0x0102_0408_1020_4080;
+    let mut bytes = [0; BLOCK];
+    for (lane, byte) in bytes.iter_mut().enumerate() {
+        *byte = u8::from(condition(lane));
+    }
+    let mut bits = 0;
+    for (group, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
+        bits |= (u64::from_le_bytes(eight).wrapping_mul(COLLECT) >> 56) << (8 * group);
+    }
+    bits
+}

@@ -9,11 +9,10 @@ use super::bound::{Form, Progression};
 use super::lists::Entry;
 use super::machine::BoundedMachine;
 use super::operations::Operation;
-use super::planes::lanes_where;
 use super::resources::initial;
 use super::shadow::{Accessor, Cell, Cursor, Smears};
 use super::{Assumption, Bound, Cause, Reason, integer};
-use crate::lanes::{BLOCK, lanes_of};
+use crate::lanes::{BLOCK, lanes_of, lanes_where};
 use crate::machine::Mask;
 use crate::program::{Address, Binary, Buffer, OUT_OF_BOUNDS, Register};
 

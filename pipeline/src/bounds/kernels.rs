@@ -7,9 +7,9 @@ use refrast_reference::simd::Vectorizer;
 
 use super::float::{Chain, Float, Precision};
 use super::operations::{Operation, is_wide, negated, reason_of, wider_cause};
-use super::planes::{Planes, lanes_where};
+use super::planes::Planes;
 use super::{Assumption, Assumptions, Cause, Reason};
-use crate::lanes::{BLOCK, Block};
+use crate::lanes::{BLOCK, Block, lanes_where};
 use crate::numbers::{Exact, Lanewise};
 use crate::program::{Binary, Role, Unary};
 

@@ -10,13 +10,13 @@ use super::atomics::Hulls;
 use super::kernels::Kernel;
 use super::lists::Entry;
 use super::operations::{Operation, Value};
-use super::planes::{Planes, lanes_where};
+use super::planes::Planes;
 use super::registers::{Registers, zeroed};
 use super::resources::BoundedResources;
 use super::shadow::{Accessor, Shadow};
 use super::{Assumption, Assumptions, Bound, Cause, Reason};
 use crate::Error;
-use crate::lanes::{BLOCK, VECTOR, lanes_of};
+use crate::lanes::{BLOCK, VECTOR, lanes_of, lanes_where};
 use crate::machine::{Control, Datapath, Halt, Mask, Outcomes, Turn};
 use crate::program::{Binary, Input, Instruction, Label, Move, Program, Register, Role, Step};
 

@@ -5,7 +5,7 @@ use super::fields::Fields;
 use super::float::{Chain, Float};
 use super::operations::Value;
 use super::{Bound, Cause};
-use crate::lanes::{BLOCK, Block, bits_where, lanes_of};
+use crate::lanes::{BLOCK, Block, lanes_of, lanes_where};
 
 /// The tag of each [`Form`]. That of floats has the kind of their chain above it.
 const EXACT: u32 = 0;
@@ -204,15 +204,5 @@ impl Planes {
     pub(super) fn set_range(&mut self, lane: usize, Float { low, high, .. }: Float) {
         self.words[0][lane] = low.to_bits();
         self.words[1][lane] = high.to_bits();
-    }
-}
-
-/// A bit for each lane in which `holds`, where mostly it holds in all or in none.
-#[inline(always)]
-pub(super) fn lanes_where(holds: impl Fn(usize) -> bool) -> u64 {
-    match (0..BLOCK).fold(0_u32, |count, lane| count.wrapping_add(holds(lane).into())) {
-        0 => 0,
-        64 => u64::MAX,
-        _ => bits_where(holds),
     }
 }

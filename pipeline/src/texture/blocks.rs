@@ -5,6 +5,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+pub(super) use crate::lanes::lanes_where;
 use crate::lanes::{BLOCK, Block};
 
 /// The words of red, green, blue and alpha, for each lane.
@@ -47,25 +48,6 @@ pub(super) fn per_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> Block<T
         *slot = value(lane);
     }
     block
-}
-
-/// A bit for each lane of which `condition` holds.
-#[inline(always)]
-pub(super) fn lanes_where(condition: impl Fn(usize) -> bool) -> u64 {
-    // Mostly the lanes agree, and to count them is faster than to collect them.
-    let count = (0..BLOCK).fold(0u32, |count, lane| count.wrapping_add(condition(lane).into()));
-    if count.is_multiple_of(BLOCK as u32) {
-        return if count == 0 { 0 } else { u64::MAX };
-    }
-
-    // The product moves the low bit of each of eight bytes into the top byte.
-    const COLLECT: u64 = 0x0102_0408_1020_4080;
-    let bytes = per_lane(|lane| u8::from(condition(lane)));
-    let mut bits = 0;
-    for (group, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
-        bits |= (u64::from_le_bytes(eight).wrapping_mul(COLLECT) >> 56) << (8 * group);
-    }
-    bits
 }
 
 /// Whether all lanes hold one value.
